@@ -1,0 +1,46 @@
+import js from '@eslint/js';
+import { defineConfig, globalIgnores } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** Lets `files` import only these of the repository's packages, and none of the `banned` modules. */
+function mayImport(files, allowed, banned = []) {
+  const names = allowed.map((name) => `${name}$`).join('|') || '$';
+  const patterns = [
+    {
+      regex: `^@provisio/(?!${names})`,
+      message: `Imports point one way. Allowed here: ${allowed.join(', ') || 'none'}.`,
+    },
+    { regex: '^(\\.\\./)+.*\\b(src|dist)/', message: 'Import another package by its name.' },
+    ...banned.map((regex) => ({ regex, message: 'This package does no such I/O.' })),
+  ];
+  return { files: [files], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+}
+
+const core = 'core(/internal)?';
+const sql = ['^(postgres|drizzle-orm|@electric-sql)'];
+const http = ['^(got|node:https?|node:net)$'];
+
+export default defineConfig(
+  globalIgnores(['**/dist', '**/.turbo', '**/.provisio']),
+  js.configs.recommended,
+  typescript.configs.strict,
+  {
+    languageOptions: { globals: globals.node },
+    rules: {
+      eqeqeq: 'error',
+      '@typescript-eslint/no-invalid-void-type': 'off',
+      '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
+    },
+  },
+  mayImport('packages/core/src/**', [], [...sql, ...http]),
+  mayImport('packages/stand-in/src/**', []),
+  mayImport('packages/store/src/**', [core], http),
+  mayImport('packages/http/src/**', [core], sql),
+  mayImport('packages/engine/src/**', [core, 'store(/internal)?', 'http'], [...sql, ...http]),
+  mayImport('packages/testing/src/**', [core, 'engine', 'http', 'stand-in']),
+  mayImport('packages/{server,bullmq}/src/**', [core, 'engine']),
+  mayImport('packages/cli/src/**', [core, 'engine', 'server']),
+  mayImport('plugins/*/src/**', ['core']),
+  mayImport('plugins/*/src/fake/**', ['core', 'stand-in']),
+);

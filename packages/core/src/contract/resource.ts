@@ -1,0 +1,109 @@
+import type { z } from 'zod';
+import type { Compensation } from './compensation.js';
+import type { Dependencies, Needs } from './dependency.js';
+import type { Unchecked } from './http.js';
+import type { Awaitable, StepContext, StepOptions } from './step.js';
+
+/**
+ * What `find` saw. `present` is for objects that can carry no marker, and needs `lookFirst`.
+ * A `find` that cannot tell must throw.
+ */
+export type Found<State = Unchecked> =
+  { is: 'absent' } | { is: 'ours' | 'present'; state: State } | { is: 'foreign'; state?: State };
+
+export type Verb = 'create' | 'update' | 'delete' | 'suspend' | 'resume';
+
+type Before<Config, Input extends z.ZodType, Declared extends Dependencies> = StepContext<
+  Config,
+  z.output<Input>,
+  Needs<Declared>
+>;
+
+type After<
+  Config,
+  Input extends z.ZodType,
+  State extends z.ZodType,
+  Declared extends Dependencies,
+> = Before<Config, Input, Declared> & { state: z.output<State> };
+
+type Field<Schema extends z.ZodType> = keyof z.output<Schema> & string;
+
+/** The new state, or nothing to keep the stored one. */
+type Changed<State extends z.ZodType> = Awaitable<z.input<State> | undefined> | Awaitable<void>;
+
+/**
+ * One kind of remote object. Creating it has one remote effect. Every method but `create` may be
+ * called again after an unknown outcome, so it must be safe to repeat.
+ */
+export interface Resource<
+  Config = Unchecked,
+  Input extends z.ZodType = z.ZodType<Unchecked, Unchecked>,
+  State extends z.ZodType = z.ZodType<Unchecked, Unchecked>,
+  Declared extends Dependencies = Unchecked,
+> extends StepOptions<Input, Declared> {
+  /** The local copy. Results are checked against it, and only what it declares is stored. */
+  state: State;
+  /** Step names other than `<verb>-<resource>`: `{ create: 'verify' }`. */
+  stepNames?: Partial<Record<Verb, string>>;
+  /** Input fields whose change replaces the object. */
+  immutable?: readonly Field<Input>[];
+  /** Set when the old and the new object cannot exist together. */
+  deleteFirst?: boolean;
+  /** State fields that change by themselves, and so are no drift. */
+  volatile?: readonly Field<State>[];
+  /** Has `find` look before each create: for objects with no marker, and for upserts. */
+  lookFirst?: boolean;
+  /**
+   * What to do when the object is already there and is not ours: `fail` (the default), or `use` it
+   * without ever changing or deleting it.
+   */
+  ifPresent?: 'fail' | 'use';
+  /** The version of the stored `state` and `input`. 1 by default. */
+  version?: number;
+  /** `upgrades[n]` turns what version `n` stored into version `n + 1`. */
+  upgrades?: Record<
+    number,
+    (stored: { state: Unchecked; input: Unchecked }) => { state: unknown; input?: unknown }
+  >;
+
+  /**
+   * Steps of this provider whose lock has the same name go one at a time, across all processes: for
+   * read-merge-write. With `lookFirst`, creates are by default locked by their immutable fields.
+   */
+  lock?(context: Pick<Before<Config, Input, Declared>, 'config' | 'input' | 'needs'>): string;
+  /** The service's id of the object. `state.id` by default. */
+  identify?(state: z.output<State>): string;
+
+  /** Makes the object. Never sent again after an unknown outcome until that is known to be safe. */
+  create(context: Before<Config, Input, Declared>): Awaitable<z.input<State>>;
+  /** Looks for what `create` would have made: after an unknown outcome, and after a conflict. */
+  find?(context: Before<Config, Input, Declared>): Awaitable<Found<z.input<State>>>;
+  /** The object as it is now, for drift. Undefined or a `gone` error means that it is missing. */
+  read?(context: After<Config, Input, State, Declared>): Awaitable<z.input<State> | undefined>;
+  /** Reads an object to adopt. By default `read` is called with `{ id }` as its state. */
+  readById?(
+    context: Before<Config, Input, Declared> & { id: string },
+  ): Awaitable<z.input<State> | undefined>;
+  /**
+   * Makes the object match `input`, which includes unsetting what only `previous` has. Also called
+   * to undo an update, with the two swapped, and to repair drift, with the two equal.
+   */
+  update?(
+    context: After<Config, Input, State, Declared> & { previous: z.output<Input> },
+  ): Changed<State>;
+  /** Removes the object. A `gone` error is success. Without it, the object is left behind. */
+  delete?: Compensation<After<Config, Input, State, Declared>>;
+  /** Given together with `resume`. `{ impossible }` as a result says why this object cannot be. */
+  suspend?(
+    context: After<Config, Input, State, Declared>,
+  ): Changed<State> | Awaitable<z.input<State> | { impossible: string } | undefined>;
+  resume?(context: After<Config, Input, State, Declared>): Changed<State>;
+}
+
+export type ResourceBuilder<Config> = <
+  Input extends z.ZodType,
+  State extends z.ZodType,
+  const Declared extends Dependencies = Record<never, never>,
+>(
+  resource: Resource<Config, Input, State, Declared>,
+) => Resource<Config, Input, State, Declared>;

@@ -1,0 +1,22 @@
+export { z } from 'zod';
+export type { Action, ActionBuilder } from './contract/action.js';
+export type { Compensation } from './contract/compensation.js';
+export type { Dependency, DependencyOptions } from './contract/dependency.js';
+export type {
+  Classify,
+  Http,
+  HttpOptions,
+  Method,
+  PageOptions,
+  Path,
+  Reply,
+  RequestOptions,
+  Unchecked,
+} from './contract/http.js';
+export type { Limits, Provider, Triggers } from './contract/provider.js';
+export type { Found, Resource, ResourceBuilder } from './contract/resource.js';
+export type { StepContext, WaitFor } from './contract/step.js';
+export { HttpError, ProvisioError, StepError, type ErrorCode, type Outcome } from './errors.js';
+export { defineProvider, type InstalledPlugins, type Plugin } from './plugin.js';
+export { secret } from './schema/secret.js';
+export { token, tokens, type Clock, type Logger, type Token } from './tokens.js';

@@ -1,0 +1,2 @@
+export { createHttpClient } from './client.js';
+export type { FinishedCall, HttpClient, OutgoingCall, SessionHooks } from './session.js';

@@ -1,0 +1,34 @@
+import type { Http, Method, Outcome } from '@provisio/core';
+
+export interface OutgoingCall {
+  method: Method;
+  /** False for a GET and for a `readOnly` call. */
+  writes: boolean;
+}
+
+export interface FinishedCall extends OutgoingCall {
+  outcome: 'done' | Outcome;
+  /** Undefined when no reply came. */
+  status?: number;
+  retryAfterMs?: number;
+}
+
+/** How the caller of one method steers and watches that method's requests. */
+export interface SessionHooks {
+  signal?: AbortSignal;
+  /** Awaited before each request to the service. When it throws, nothing is sent. */
+  before?(call: OutgoingCall): void | Promise<void>;
+  /** Called at the last moment before the request leaves. When it throws, nothing is sent. */
+  guard?(): void;
+  /** Called exactly once for each `before` that did not throw. */
+  after?(call: FinishedCall): void;
+  /** Told of each bearer token in use, so that it can be masked. */
+  secret?(value: string): void;
+}
+
+/** One provider's connections and token. */
+export interface HttpClient {
+  /** Cheap: one is made for each method call. */
+  session(hooks?: SessionHooks): Http;
+  close(): void;
+}
