@@ -1,0 +1,84 @@
+import {
+  HttpError,
+  type HttpOptions,
+  type Method,
+  type Path,
+  type Reply,
+  type RequestOptions,
+} from '@provisio/core';
+import type { BearerToken } from './bearer-token.js';
+import { sendFollowing } from './redirects.js';
+import { prepare, type Prepared } from './request.js';
+import type { FinishedCall, SessionHooks } from './session.js';
+import { sortReply } from './sorting.js';
+import type { Transport } from './transport.js';
+
+/** Where a session's calls go, and with which credentials. */
+export interface Service {
+  options: HttpOptions;
+  transport: Transport;
+  token?: BearerToken;
+}
+
+/** A call that is done. `url` is where the reply came from, after redirects. */
+export interface Answer {
+  reply: Reply;
+  url: URL;
+}
+
+export async function call(
+  service: Service,
+  hooks: SessionHooks,
+  method: Method,
+  target: Path | URL,
+  options: RequestOptions<unknown> = {},
+): Promise<Answer> {
+  const request = prepare(service.options, method, target, options);
+  if (!service.token) return attempt(service, hooks, request, options);
+
+  for (let isRepeat = false; ; isRepeat = true) {
+    const token = await service.token.for(request, hooks.signal);
+    hooks.secret?.(token);
+    const headers = { authorization: `Bearer ${token}`, ...request.headers };
+    try {
+      return await attempt(service, hooks, { ...request, headers }, options);
+    } catch (error) {
+      if (!isTurnedDown(error) || isRepeat) throw error;
+      service.token.discard(token);
+    }
+  }
+}
+
+function isTurnedDown(error: unknown): boolean {
+  return error instanceof HttpError && error.status === 401 && error.code !== 'unknown';
+}
+
+/** One request, between its `before` and its `after`. */
+async function attempt(
+  service: Service,
+  hooks: SessionHooks,
+  request: Prepared,
+  options: RequestOptions<unknown>,
+): Promise<Answer> {
+  const { method, writes } = request;
+  await hooks.before?.({ method, writes });
+  // Stands when `guard` throws: nothing was sent.
+  const finished: FinishedCall = { method, writes, outcome: 'try-later' };
+  try {
+    const { raw, url } = await sendFollowing(service.transport, request, hooks);
+    finished.status = raw.status;
+    finished.outcome = 'unknown';
+    const reply = sortReply(request, raw, options, service.options.classify);
+    finished.outcome = 'done';
+    return { reply, url };
+  } catch (error) {
+    if (error instanceof HttpError) {
+      finished.outcome = error.code;
+      finished.status = error.status;
+      finished.retryAfterMs = error.retryAfterMs;
+    }
+    throw error;
+  } finally {
+    hooks.after?.(finished);
+  }
+}

@@ -1,0 +1,21 @@
+const MOST_CHARACTERS = 300;
+const CREDENTIAL_HEADER = /auth|token|secret|password|cookie|api-?key/;
+
+/** The start of a reply's body on one line, without the credentials that the request carried. */
+export function excerpt(text: string, requestHeaders: Record<string, string>): string {
+  let shown = text;
+  for (const [name, value] of Object.entries(requestHeaders)) {
+    if (!CREDENTIAL_HEADER.test(name)) continue;
+    const credential = value.replace(/^\w+ +/, '');
+    if (credential.length >= 4) shown = shown.replaceAll(credential, '[secret]');
+  }
+  if (shown.length > MOST_CHARACTERS) shown = `${cutBetweenValues(shown)}…`;
+  return shown.replace(/[\s\p{Cc}]+/gu, ' ').trim();
+}
+
+// Secrets are masked later by their whole text, so a cut through one would leave its start in clear.
+function cutBetweenValues(text: string): string {
+  const start = text.slice(0, MOST_CHARACTERS);
+  const isJson = /^\s*[[{]/.test(start);
+  return start.replace(isJson ? /(?<!\\)"(?:[^"\\]|\\.)*\\?$/ : /\S*$/, '');
+}

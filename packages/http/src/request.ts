@@ -1,0 +1,89 @@
+import { validateHeaderName, validateHeaderValue } from 'node:http';
+import {
+  HttpError,
+  type HttpOptions,
+  type Method,
+  type Path,
+  type RequestOptions,
+} from '@provisio/core';
+import { writeForm } from './form.js';
+import { writeJson } from './json.js';
+import { buildUrl } from './url.js';
+
+const DEFAULT_TIMEOUT_MS = 30_000;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const DEFAULT_MAX_REPLY_BYTES = 10 * 1024 * 1024;
+
+/** A request that has been checked, and can be sent as it is. */
+export interface Prepared {
+  method: Method;
+  url: URL;
+  headers: Record<string, string>;
+  body: string | undefined;
+  writes: boolean;
+  timeoutMs: number;
+  maxReplyBytes: number;
+}
+
+/** Refuses a request that is wrong in itself. A `URL` as the target is taken as it is. */
+export function prepare(
+  service: HttpOptions,
+  method: Method,
+  target: Path | URL,
+  options: RequestOptions<unknown>,
+): Prepared {
+  let url: URL | undefined;
+  try {
+    url = target instanceof URL ? target : buildUrl(service.baseUrl, target, options.query);
+    const headers: Record<string, string> = {
+      accept: 'application/json',
+      'user-agent': 'provisio',
+    };
+    const body = writeBody(method, options);
+    if (body) headers['content-type'] = body.type;
+    setHeaders(headers, service.headers);
+    setHeaders(headers, options.headers);
+    const timeoutMs = options.timeoutMs ?? service.timeoutMs ?? DEFAULT_TIMEOUT_MS;
+    if (!(timeoutMs > 0)) throw new Error('timeoutMs is not a positive number');
+    return {
+      method,
+      url,
+      headers,
+      body: body?.text,
+      writes: method !== 'GET' && !options.readOnly,
+      timeoutMs: Math.min(timeoutMs, LONGEST_TIMER_MS),
+      maxReplyBytes: service.maxReplyBytes ?? DEFAULT_MAX_REPLY_BYTES,
+    };
+  } catch (error) {
+    const call = url ? nameOf({ method, url }) : method;
+    throw new HttpError('refused', `${call} was not sent: ${(error as Error).message}.`);
+  }
+}
+
+/** How messages name a request. The query is left out: it may hold a secret. */
+export function nameOf({ method, url }: Pick<Prepared, 'method' | 'url'>): string {
+  return `${method} ${url.pathname}`;
+}
+
+function writeBody(method: Method, { json, form }: RequestOptions<unknown>) {
+  if (json === undefined && form === undefined) return undefined;
+  if (method === 'GET') throw new Error('a GET cannot have a body');
+  if (form === undefined) return { type: 'application/json', text: writeJson(json) };
+  if (json !== undefined) throw new Error('it has both a json and a form body');
+  return { type: 'application/x-www-form-urlencoded', text: writeForm(form) };
+}
+
+function setHeaders(headers: Record<string, string>, given: RequestOptions['headers'] = {}): void {
+  for (const [name, value] of Object.entries(given)) {
+    if (value === undefined) continue;
+    try {
+      validateHeaderName(name);
+      validateHeaderValue(name, value);
+    } catch {
+      throw new Error(
+        `header ${JSON.stringify(name)} holds a line break or another character that a header cannot`,
+      );
+    }
+    headers[name.toLowerCase()] = value;
+  }
+}
