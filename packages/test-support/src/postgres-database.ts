@@ -1,0 +1,35 @@
+import { randomBytes } from 'node:crypto';
+
+export interface TestDatabase {
+  readonly url: string;
+  /** Ends its connections too. */
+  drop(): Promise<void>;
+}
+
+/** A fresh, empty database: by default on the server that the whole test run shares. */
+export async function createDatabase(serverUrl = sharedServerUrl()): Promise<TestDatabase> {
+  const name = `provisio_test_${randomBytes(8).toString('hex')}`;
+  await execute(serverUrl, `create database ${name} template template0`);
+  const url = new URL(serverUrl);
+  url.pathname = name;
+  return {
+    url: url.href,
+    drop: () => execute(serverUrl, `drop database if exists ${name} with (force)`),
+  };
+}
+
+function sharedServerUrl(): string {
+  const url = process.env.PROVISIO_TEST_SERVER_URL || process.env.DATABASE_URL;
+  if (url) return url;
+  throw new Error("No PostgreSQL: run vitest with the repository's config, or set DATABASE_URL.");
+}
+
+async function execute(serverUrl: string, statement: string): Promise<void> {
+  const { default: postgres } = await import('postgres');
+  const sql = postgres(serverUrl, { max: 1, onnotice: () => {} });
+  try {
+    await sql.unsafe(statement);
+  } finally {
+    await sql.end();
+  }
+}
