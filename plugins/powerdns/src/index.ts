@@ -1,1 +1,22 @@
-export {};
+import { defineProvider } from '@provisio/core';
+import { httpOptions } from './api.js';
+import { config } from './config.js';
+import { record } from './record.js';
+import { zone } from './zone.js';
+
+const plugin = defineProvider({
+  id: 'powerdns',
+  config,
+  http: httpOptions,
+  // PowerDNS has no rate limit, but its web server spends a thread on each request.
+  limits: { concurrent: 8 },
+  resources: (resource) => ({ zone: zone(resource), record: record(resource) }),
+});
+
+export default plugin;
+
+declare module '@provisio/core' {
+  interface InstalledPlugins {
+    powerdns: typeof plugin;
+  }
+}

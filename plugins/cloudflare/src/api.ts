@@ -1,0 +1,78 @@
+import { StepError, z, type Classify, type Http, type HttpOptions } from '@provisio/core';
+import type { Config } from './config.js';
+
+const RECORD_MISSING = 81044;
+const RECORD_EXISTS = [81053, 81054, 81057, 81058];
+const BLOCKED_MS = 5 * 60_000;
+
+const failure = z.object({ errors: z.array(z.object({ code: z.number(), message: z.string() })) });
+
+export const remoteRecord = z.object({
+  id: z.string(),
+  name: z.string(),
+  type: z.string(),
+  content: z.string(),
+  ttl: z.number(),
+  priority: z.number().nullish(),
+  comment: z.string().nullish(),
+});
+
+export type RemoteRecord = z.output<typeof remoteRecord>;
+
+export const envelope = <Result extends z.ZodType>(result: Result) =>
+  z.object({
+    result,
+    result_info: z.object({ page: z.number(), total_pages: z.number().optional() }).nullish(),
+  });
+
+const classify: Classify = ({ status, headers, body }) => {
+  if (status === 429) {
+    // Going over the limit blocks every call for five minutes.
+    return headers['retry-after'] ? undefined : { outcome: 'try-later', retryAfterMs: BLOCKED_MS };
+  }
+  if (status >= 500 || status === 401 || status === 403) return undefined;
+  const codes = failure.safeParse(body).data?.errors.map((error) => error.code) ?? [];
+  if (codes.includes(RECORD_MISSING)) return 'gone';
+  if (codes.some((code) => RECORD_EXISTS.includes(code))) return 'conflict';
+  // Any other 404 is about the route or the zone, and says nothing of the record.
+  if (status === 404 || status === 410) return 'refused';
+  return status < 300 && body?.success !== true ? 'unknown' : undefined;
+};
+
+export function httpOptions({ url, token, timeoutMs }: Config): HttpOptions {
+  return { baseUrl: url, headers: { authorization: `Bearer ${token}` }, timeoutMs, classify };
+}
+
+export function recordsPath(zoneId: string, ...rest: string[]): string[] {
+  return ['zones', zoneId, 'dns_records', ...rest];
+}
+
+export async function zoneIdOf(http: Http, zone: string): Promise<string> {
+  const schema = envelope(z.array(z.object({ id: z.string(), status: z.string() })));
+  const { result } = await http.get('zones', { query: { name: zone }, schema });
+  // A domain can be pending in several accounts, but active in one only.
+  const active = result.filter(({ status }) => status === 'active');
+  const [found, ...others] = active.length > 0 ? active : result;
+  if (!found) {
+    throw new StepError('refused', `Cloudflare has no zone ${zone} that this token may read.`);
+  }
+  if (others.length > 0) {
+    throw new StepError(
+      'refused',
+      `This token sees several zones named ${zone}. Narrow it to one.`,
+    );
+  }
+  return found.id;
+}
+
+/** Every record with exactly this name, of any type. */
+export async function recordsAt(http: Http, zoneId: string, name: string): Promise<RemoteRecord[]> {
+  const schema = envelope(z.array(remoteRecord));
+  const records: RemoteRecord[] = [];
+  for (let page = 1; ; page += 1) {
+    const query = { 'name.exact': name, per_page: 100, page };
+    const { result, result_info } = await http.get(recordsPath(zoneId), { query, schema });
+    records.push(...result.filter((record) => record.name.toLowerCase() === name));
+    if (result.length === 0 || page >= (result_info?.total_pages ?? Infinity)) return records;
+  }
+}

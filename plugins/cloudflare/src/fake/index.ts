@@ -1,0 +1,110 @@
+import { startStandIn, type RemoteObject, type StandInService } from '@provisio/stand-in';
+import { startDnsServer, type DnsZone } from '@provisio/stand-in/dns';
+import { failure } from './envelope.js';
+import { rateLimiter, type RateLimit } from './rate-limit.js';
+import { newId, saveRecord, type Zone } from './records.js';
+import { API_PATH, serveRecords } from './routes.js';
+
+export interface CloudflareStandInOptions {
+  token?: string;
+  /** Zones that exist from the start. */
+  zones?: string[];
+  /** 1,200 requests in five minutes by default. */
+  rateLimit?: RateLimit;
+  /** The most records on a page. 100 by default. */
+  pageSize?: number;
+}
+
+/** A record as Cloudflare's API takes it. */
+export interface PlantedRecord {
+  zone: string;
+  name: string;
+  type: string;
+  content: string;
+  ttl?: number;
+  priority?: number;
+  proxied?: boolean;
+  comment?: string;
+}
+
+export interface CloudflareStandIn extends StandInService<{ url: string; token: string }> {
+  /** Where it answers DNS queries. */
+  readonly dns: { host: string; port: number };
+  plantZone(name: string): void;
+  /** Adds someone else's record, and returns its id. */
+  plantRecord(record: PlantedRecord): string;
+  /** Changes a record by hand. */
+  editRecord(id: string, changes: Partial<Omit<PlantedRecord, 'zone'>>): void;
+  /** Deletes one of `objects()` by hand. */
+  remove(object: Pick<RemoteObject, 'type' | 'id'>): void;
+}
+
+const AUTOMATIC_TTL_SECONDS = 300;
+
+function published(zone: Zone): DnsZone {
+  const records = [...zone.records.values()].map(({ name, type, ttl, content, priority }) => ({
+    name,
+    type,
+    ttl: ttl === 1 ? AUTOMATIC_TTL_SECONDS : ttl,
+    content: type === 'MX' ? `${priority} ${content}` : content,
+  }));
+  return { name: zone.name, records };
+}
+
+function objectsOf(zone: Zone): RemoteObject[] {
+  return [...zone.records.values()].map((record) => ({
+    type: 'record',
+    id: record.id,
+    data: { zone: zone.name, ...structuredClone(record) },
+  }));
+}
+
+/** Starts a stand-in for Cloudflare's DNS records API and its name servers. */
+export async function startCloudflareStandIn(
+  options: CloudflareStandInOptions = {},
+): Promise<CloudflareStandIn> {
+  const { token = 'stand-in-token', pageSize = 100 } = options;
+  const zones: Zone[] = [];
+  const throttle = rateLimiter(options.rateLimit ?? { requests: 1200, windowMs: 5 * 60_000 });
+  const route = serveRecords(zones, pageSize);
+
+  function plantZone(name: string) {
+    zones.push({ id: newId(), name: name.toLowerCase(), records: new Map() });
+  }
+
+  function plantRecord(record: PlantedRecord) {
+    const zone = zones.find(({ name }) => name === record.zone);
+    if (!zone) throw new Error(`The stand-in has no zone ${record.zone}.`);
+    return saveRecord(zone, newId(), record).id;
+  }
+
+  function zoneHolding(id: string): Zone {
+    const zone = zones.find(({ records }) => records.has(id));
+    if (!zone) throw new Error(`The stand-in has no record ${id}.`);
+    return zone;
+  }
+
+  options.zones?.forEach(plantZone);
+  const api = await startStandIn((request) => {
+    const isAllowed = request.headers.authorization === `Bearer ${token}`;
+    if (!isAllowed) return failure(403, 10000, 'Authentication error');
+    return throttle() ?? route(request);
+  });
+  const nameServer = await startDnsServer(() => zones.map(published));
+  return {
+    ...api,
+    config: { url: api.url + API_PATH, token },
+    dns: nameServer.address,
+    objects: () => zones.flatMap(objectsOf),
+    plantZone,
+    plantRecord,
+    editRecord(id, changes) {
+      const zone = zoneHolding(id);
+      saveRecord(zone, id, { ...zone.records.get(id), ...changes });
+    },
+    remove: ({ id }) => void zoneHolding(id).records.delete(id),
+    async close() {
+      await Promise.all([api.close(), nameServer.close()]);
+    },
+  };
+}

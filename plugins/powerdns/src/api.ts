@@ -1,0 +1,82 @@
+import { z, type Classify, type Http, type HttpOptions } from '@provisio/core';
+import type { Config } from './config.js';
+import { normalValue } from './record-input.js';
+
+const recordSet = z.object({
+  name: z.string(),
+  type: z.string(),
+  ttl: z.number(),
+  records: z.array(z.object({ content: z.string(), disabled: z.boolean() })),
+  comments: z.array(z.looseObject({ content: z.string(), account: z.string() })).default([]),
+});
+
+export const remoteZone = z.object({
+  name: z.string(),
+  kind: z.string(),
+  account: z.string(),
+  rrsets: z.array(recordSet),
+});
+
+export type RecordSet = z.output<typeof recordSet>;
+export type RemoteZone = z.output<typeof remoteZone>;
+
+const classify: Classify = ({ status, body }) => {
+  const error: unknown = body?.error;
+  if (typeof error !== 'string') {
+    if (status !== 404 && status !== 410) return undefined;
+    // A proxy's or another server's 404 says nothing about the zone.
+    return { outcome: 'refused', message: `The ${status} is not from PowerDNS. Check \`url\`.` };
+  }
+  // Older releases answer 422 for both of these.
+  if (status === 422 && error.startsWith('Could not find domain')) return 'gone';
+  if (status === 422 && /^Domain '.*' already exists/.test(error)) return 'conflict';
+  return undefined;
+};
+
+export function httpOptions({ url, apiKey, serverId, timeoutMs }: Config): HttpOptions {
+  return {
+    baseUrl: `${url.replace(/\/+$/, '')}/api/v1/servers/${encodeURIComponent(serverId)}`,
+    headers: { 'x-api-key': apiKey, accept: 'application/json' },
+    timeoutMs,
+    maxReplyBytes: 128 * 1024 * 1024,
+    classify,
+  };
+}
+
+export const zonePath = (zone: string) => ['zones', `${zone}.`];
+
+/** Every change rewrites the zone's SOA record too, so changes take turns by zone, not by name. */
+export const zoneLock = (zone: string) => `zone ${zone}`;
+
+/**
+ * Reads the whole zone. Narrowed with `rrset_name`, PowerDNS 4.7 leaves out disabled records, which
+ * writing the set back would then erase.
+ */
+export async function readZone(http: Http, zone: string): Promise<RemoteZone | undefined> {
+  const found = await http.lookUp(zonePath(zone), { schema: remoteZone });
+  // A wrong path or server id gives the very same 404 as a missing zone.
+  if (!found) await http.get('zones', { query: { zone: `${zone}.` }, classify: wrongAddress });
+  return found;
+}
+
+const wrongAddress: Classify = ({ status }) =>
+  status === 404
+    ? { outcome: 'refused', message: 'PowerDNS has no API here. Check `url` and `serverId`.' }
+    : undefined;
+
+export function recordSetOf(zone: RemoteZone, name: string, type: string): RecordSet {
+  const found = zone.rrsets.find(
+    (set) => set.name.toLowerCase() === `${name}.` && set.type === type,
+  );
+  return found ?? { name: `${name}.`, type, ttl: 0, records: [], comments: [] };
+}
+
+/** Replaces the set's values and comments in one transaction. */
+export async function writeRecordSet(http: Http, zone: string, set: RecordSet): Promise<void> {
+  // PowerDNS shows an IPv4-mapped address in a dotted form that it does not accept back.
+  const records = set.records.map((record) =>
+    set.type === 'AAAA' ? { ...record, content: normalValue('AAAA', record.content) } : record,
+  );
+  const change = { ...set, records, changetype: 'REPLACE' };
+  await http.patch(zonePath(zone), { json: { rrsets: [change] } });
+}
