@@ -18,5 +18,6 @@ export type { Found, Resource, ResourceBuilder } from './contract/resource.js';
 export type { StepContext, WaitFor } from './contract/step.js';
 export { HttpError, ProvisioError, StepError, type ErrorCode, type Outcome } from './errors.js';
 export { defineProvider, type InstalledPlugins, type Plugin } from './plugin.js';
+export { restResource } from './rest-resource.js';
 export { secret } from './schema/secret.js';
 export { token, tokens, type Clock, type Logger, type Token } from './tokens.js';

@@ -1,0 +1,154 @@
+import type { z } from 'zod';
+import type { Dependencies, Needs } from './contract/dependency.js';
+import type { Unchecked } from './contract/http.js';
+import type { Resource } from './contract/resource.js';
+import type { StepContext } from './contract/step.js';
+import { Collection, type Id } from './rest/collection.js';
+import { findIn, searchFor } from './rest/find.js';
+import { patchBetween } from './rest/patch.js';
+import type { CollectionSettings, Fields } from './rest/settings.js';
+
+type Scope<Config, Input extends z.ZodType, Declared extends Dependencies> = Pick<
+  StepContext<Config, z.output<Input>, Needs<Declared>>,
+  'config' | 'input' | 'needs'
+>;
+
+/** Each setting is a value, or a function of `{ config, input, needs }`. */
+type Settings<Context> = {
+  [Name in keyof CollectionSettings]:
+    CollectionSettings[Name] | ((context: Context) => CollectionSettings[Name]);
+};
+
+interface RestOptions<
+  Config,
+  Input extends z.ZodType,
+  State extends z.ZodType,
+  Declared extends Dependencies,
+>
+  extends
+    Omit<Resource<Config, Input, State, Declared>, 'create'>,
+    Partial<Pick<Resource<Config, Input, State, Declared>, 'create'>>,
+    Settings<Scope<Config, Input, Declared>> {
+  /** The fields to send. The input itself by default. */
+  toBody?(context: Scope<Config, Input, Declared>): Fields;
+  /** The state, from the service's object with its `id` filled in. That object by default. */
+  toState?(object: Unchecked, context: Scope<Config, Input, Declared>): z.input<State>;
+}
+
+/**
+ * A resource for an ordinary JSON collection: `resource(restResource({ path: 'contacts', … }))`.
+ * It takes every option of a resource too, and a method given there replaces the derived one.
+ */
+export function restResource<
+  Input extends z.ZodType,
+  State extends z.ZodType<{ id: Id }>,
+  const Declared extends Dependencies = Record<never, never>,
+  Config = Unchecked,
+>(options: RestOptions<Config, Input, State, Declared>): Resource<Config, Input, State, Declared>;
+export function restResource(
+  options: RestOptions<Unchecked, Resource['input'], Resource['state'], Unchecked>,
+): Resource {
+  const {
+    path,
+    idField,
+    lookUp,
+    marker,
+    updateWith,
+    envelope,
+    suspension,
+    toBody = ({ input }) => input,
+    toState = (object) => object,
+    ...own
+  } = options;
+  const settings = { path, idField, lookUp, marker, updateWith, envelope, suspension };
+  const open = (context: StepContext) => new Collection(context.http, settle(settings, context));
+
+  const stateOf = (collection: Collection, object: Fields, context: StepContext) =>
+    withoutUnset(own.state, toState({ ...object, id: collection.idOf(object) }, context));
+
+  // Some services answer a write with nothing, or with little more than the id.
+  async function stateAfter(
+    collection: Collection,
+    id: Id,
+    reply: Fields | undefined,
+    context: StepContext,
+  ) {
+    const state = reply && stateOf(collection, reply, context);
+    if (state && own.state.safeParse(state).success) return state;
+    return stateOf(collection, await collection.get(id), context);
+  }
+
+  async function change(context: StepContext & { state: { id: Id } }, patch: Fields) {
+    const collection = open(context);
+    const { id } = context.state;
+    return stateAfter(collection, id, await collection.change(id, patch), context);
+  }
+
+  const basics: Pick<Resource, 'create' | 'read' | 'update' | 'delete'> = {
+    create: async (context) => {
+      const collection = open(context);
+      const { marker } = collection.settings;
+      const mark = marker === undefined ? {} : { [marker]: context.key };
+      const object = await collection.add({ ...toBody(context), ...mark });
+      return stateAfter(collection, collection.idOf(object), object, context);
+    },
+    read: async (context) => {
+      const collection = open(context);
+      const object = await collection.lookUp(context.state.id);
+      return object && stateOf(collection, object, context);
+    },
+    update: async (context) => {
+      const patch = patchBetween(toBody({ ...context, input: context.previous }), toBody(context));
+      const fixed = [...(own.immutable ?? []), settle(settings, context).marker];
+      const changeable = Object.entries(patch).filter(([name]) => !fixed.includes(name));
+      return change(context, Object.fromEntries(changeable));
+    },
+    delete: async (context) => open(context).remove(context.state.id),
+  };
+
+  const finding: Partial<Resource> = {
+    find: async (context) => {
+      const collection = open(context);
+      const found = await findIn(collection, toBody(context), context.key);
+      if (found.is === 'absent' || !found.state) return found;
+      return { is: found.is, state: stateOf(collection, found.state, context) };
+    },
+  };
+  // A marker that is given as a function may turn out to be none.
+  if (typeof marker !== 'string') {
+    finding.lookFirst = true;
+    finding.lock = (context) =>
+      searchFor(settle(settings, context), toBody(context)).value.toLowerCase();
+  }
+
+  const suspending: Partial<Resource> = {
+    suspend: async (context) => {
+      const { suspension } = settle(settings, context);
+      if (!suspension) return { impossible: 'No field that suspends it is configured.' };
+      return change(context, { [suspension.field]: suspension.suspended });
+    },
+    resume: async (context) => {
+      const { suspension } = settle(settings, context);
+      return suspension && change(context, { [suspension.field]: suspension.active });
+    },
+  };
+
+  return { ...basics, ...(lookUp && finding), ...(suspension && suspending), ...own };
+}
+
+function settle<Context>(settings: Settings<Context>, context: Context): CollectionSettings {
+  const entries = Object.entries(settings).map(([name, setting]) => [
+    name,
+    typeof setting === 'function' ? setting(context) : setting,
+  ]);
+  return Object.fromEntries(entries) as CollectionSettings;
+}
+
+/** Services show an unset field as null, which a field that is only `optional()` would refuse. */
+function withoutUnset(schema: z.ZodType, state: Fields): Fields {
+  if (!Object.values(state).includes(null)) return state;
+  const refused = schema.safeParse(state).error?.issues.map(({ path }) => path[0]) ?? [];
+  return Object.fromEntries(
+    Object.entries(state).filter(([name, value]) => value !== null || !refused.includes(name)),
+  );
+}

@@ -1,0 +1,70 @@
+import { restResource, StepError, z, type ResourceBuilder } from '@provisio/core';
+import type { Config } from './config.js';
+
+const attributes = z.record(z.string(), z.unknown());
+
+// Undeclared fields are dropped: the account's input may hold another provider's password.
+const input = z.object({
+  email: z.email(),
+  name: z.string().optional(),
+  /** More fields, sent beside `email` under their own names. */
+  attributes: attributes.optional(),
+});
+
+const state = z.object({
+  id: z.string(),
+  email: z.string(),
+  name: z.string().optional(),
+  /** The service's values for the attributes that the input names. */
+  attributes: attributes.optional(),
+  suspended: z.boolean().optional(),
+});
+
+interface Scope {
+  config: Config;
+  input: z.output<typeof input>;
+}
+
+export const user = (resource: ResourceBuilder<Config>) =>
+  resource(
+    restResource({
+      description: "A user on the host's own API.",
+      input,
+      state,
+      path: ({ config }) => config.path,
+      idField: ({ config }) => config.idField,
+      lookUp: ({ config }) => ({ ...config.lookUp, field: config.emailField }),
+      marker: ({ config }) => config.markerField,
+      updateWith: ({ config }) => config.updateWith,
+      envelope: ({ config }) => config.envelope,
+      suspension: ({ config }) => config.suspension,
+      lock: ({ input }) => `user:${input.email.toLowerCase()}`,
+      toBody,
+      toState,
+    }),
+  );
+
+function toBody({ config, input }: Scope) {
+  const { idField, emailField, nameField, markerField, suspension } = config;
+  for (const field of [idField, emailField, nameField, markerField, suspension?.field]) {
+    if (field !== undefined && Object.hasOwn(input.attributes ?? {}, field)) {
+      throw new StepError('refused', `attributes.${field} is a field that the plugin manages.`);
+    }
+  }
+  return { ...input.attributes, [emailField]: input.email, [nameField]: input.name };
+}
+
+function toState(object: Record<string, unknown>, { config, input }: Scope) {
+  const { emailField, nameField, suspension } = config;
+  const held = Object.entries(object).filter(
+    ([name, value]) => value !== null && Object.hasOwn(input.attributes ?? {}, name),
+  );
+  // The engine checks the result against `state`, and names any field that does not fit.
+  return {
+    id: String(object.id),
+    email: object[emailField],
+    ...(object[nameField] !== undefined && { name: object[nameField] }),
+    ...(held.length > 0 && { attributes: Object.fromEntries(held) }),
+    ...(suspension && { suspended: object[suspension.field] === suspension.suspended }),
+  } as z.input<typeof state>;
+}
