@@ -1,1 +1,38 @@
-export {};
+import { defineProvider } from '@provisio/core';
+import { classifyByReason } from './classify.js';
+import { config } from './config.js';
+import { admin } from './resources/admin.js';
+import { customer } from './resources/customer.js';
+import { subscription } from './resources/subscription.js';
+import { token } from './resources/token.js';
+import { user } from './resources/user.js';
+import { verification } from './resources/verification.js';
+import { signIn } from './sign-in.js';
+
+const plugin = defineProvider({
+  id: 'google',
+  config,
+  http: (config) => ({
+    baseUrl: config.resellerUrl,
+    timeoutMs: config.timeoutMs,
+    classify: classifyByReason(config),
+    token: ({ http }) => signIn(http, config),
+  }),
+  limits: { perSecond: 10, concurrent: 8 },
+  resources: (resource) => ({
+    customer: customer(resource),
+    subscription: subscription(resource),
+    user: user(resource),
+    admin: admin(resource),
+    token: token(resource),
+    verification: verification(resource),
+  }),
+});
+
+export default plugin;
+
+declare module '@provisio/core' {
+  interface InstalledPlugins {
+    google: typeof plugin;
+  }
+}

@@ -1,0 +1,45 @@
+/** Each count is per object, and is used up by calls, so that no test depends on time. */
+export interface Lag {
+  /** Reads of a new customer that answer 404. */
+  customerReads?: number;
+  /** Subscription calls (404) and user creates (403) that do not know a new customer. */
+  customerUses?: number;
+  /** Lists that leave out a new subscription. */
+  subscriptionLists?: number;
+  /** Reads of a new user that fail, with `userReadStatus`. */
+  userReads?: number;
+  /** 404 by default. */
+  userReadStatus?: 403 | 404;
+  /** Writes to a new user that answer 412. */
+  userWrites?: number;
+  /** Look-ups that still get the old answer after a name's TXT records have changed. */
+  dnsLookUps?: number;
+}
+
+/** Behaviour that Google shows only at times, or that it does not document. All off by default. */
+export interface Quirks {
+  lag?: Lag;
+  /** Caps a page of subscriptions below what `maxResults` asks for. */
+  pageSize?: number;
+  /** New subscriptions are suspended until `acceptTerms`. */
+  pendingTerms?: boolean;
+  /** Ordering a SKU again overwrites the subscription, in place of answering 409. */
+  overwriteSubscriptions?: boolean;
+  /** `deletionType=cancel` is refused. */
+  refuseCancel?: boolean;
+  /** A customer's only super admin can be neither demoted nor deleted. */
+  protectLastAdmin?: boolean;
+  /** Updates of a user take effect and then answer 409. */
+  conflictOnUpdate?: boolean;
+}
+
+export interface GoogleStandInOptions extends Quirks {
+  /** The TXT values at a name. With neither this nor `dns`, those given to `publishTxt`. */
+  resolveTxt?: (name: string) => readonly string[] | Promise<readonly string[]>;
+  /** A DNS server on a loopback address, to ask for TXT records. */
+  dns?: { host: string; port: number };
+  /** The scopes that the service account was delegated. By default those of all three APIs. */
+  delegatedScopes?: readonly string[];
+  /** 3600 by default. */
+  tokenLifetimeSeconds?: number;
+}
