@@ -28,6 +28,8 @@ const PLAIN_UDP_BYTES = 512;
 const STRING_BYTES = 255;
 const QUOTED = /"(?:[^"\\]|\\.)*"/gs;
 
+const isWithin = (name: string, parent: string) => `.${name}`.endsWith(`.${parent}`);
+
 /** The strings of TXT content. Content without quotes is one string; long strings are split. */
 function txtStrings(content: string): Buffer[] {
   const bytes = Buffer.from(content).toString('latin1');
@@ -62,12 +64,17 @@ function answer(query: Packet, zones: DnsZone[]): Packet {
   if (!question) return { ...reply, flags: REFUSED };
   const name = question.name.toLowerCase();
   const [zone] = zones
-    .filter((each) => `.${name}`.endsWith(`.${each.name}`))
+    .filter((each) => isWithin(name, each.name))
     .sort((one, other) => other.name.length - one.name.length);
   if (!zone) return { ...reply, flags: REFUSED };
 
-  const exists =
-    name === zone.name || zone.records.some((record) => `.${record.name}`.endsWith(`.${name}`));
+  const authorities = zone.records
+    .filter((record) => record.type === 'NS' && record.name !== zone.name)
+    .filter((record) => isWithin(name, record.name))
+    .flatMap((record) => toAnswers(record.name, record));
+  if (authorities.length > 0) return { ...reply, authorities };
+
+  const exists = name === zone.name || zone.records.some((record) => isWithin(record.name, name));
   const answers = zone.records
     .filter((record) => record.name === name && [question.type, 'CNAME'].includes(record.type))
     .flatMap((record) => toAnswers(question.name, record));

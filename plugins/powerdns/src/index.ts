@@ -8,8 +8,8 @@ const plugin = defineProvider({
   id: 'powerdns',
   config,
   http: httpOptions,
-  // PowerDNS has no rate limit, but its web server spends a thread on each request.
-  limits: { concurrent: 8 },
+  // PowerDNS has no rate limit, but on SQLite it answers 500 to writes that overlap.
+  limits: { concurrent: 1 },
   resources: (resource) => ({ zone: zone(resource), record: record(resource) }),
 });
 

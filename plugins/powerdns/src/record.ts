@@ -32,7 +32,8 @@ type Stored = { http: Http; state: State; key: string };
 
 function stateOf({ zone, name, type }: Place, { ttl }: RecordSet, entry: Entry): State {
   const { value, disabled, marker } = entry;
-  const label = entry.content.length > LONGEST_LABEL ? digestOf(value) : entry.content;
+  const content = contentOf(type, value);
+  const label = content.length > LONGEST_LABEL ? digestOf(value) : content;
   const id = `${name}/${type}/${label}`;
   return { id, zone, name, type, value, ttl, disabled, marker };
 }

@@ -1,0 +1,33 @@
+import { Resolver } from 'node:dns/promises';
+import powerdns from '@provisio/plugin-powerdns';
+import { startPowerDnsStandIn } from '@provisio/plugin-powerdns/fake';
+import { expect, it, onTestFinished } from 'vitest';
+import { startCloudflareStandIn } from '../src/fake/index.js';
+import cloudflare from '../src/index.js';
+import { connect } from './connect.js';
+
+async function publish(plugin, start, input) {
+  const service = await start({ zones: ['xn--bcher-kva.test'] });
+  onTestFinished(() => service.close());
+  const record = await connect(plugin, service.config).made('record', input);
+  expect(await record.read()).toEqual(record.state);
+  const { zone, name, type, value, ttl } = record.state;
+  const resolver = new Resolver();
+  resolver.setServers([`${service.dns.host}:${service.dns.port}`]);
+  return { state: { zone, name, type, value, ttl }, answers: await resolver.resolve(name, type) };
+}
+
+it.each([
+  ['A', '192.0.2.1'],
+  ['AAAA', '2001:DB8:0::1'],
+  ['CNAME', 'Ü.Example.'],
+  ['MX', '10 Mail.example.'],
+  ['MX', '0 .'],
+  ['TXT', 'say "é" \\ \n'],
+  ['TXT', `${'x'.repeat(254)}😀`.repeat(3)],
+])('gives the state and the DNS answer that PowerDNS gives: %s (%#)', async (type, value) => {
+  const input = { zone: 'Bücher.test.', name: 'WWW.bücher.test', type, value, ttl: 300 };
+  const here = await publish(cloudflare, startCloudflareStandIn, input);
+  expect(here).toEqual(await publish(powerdns, startPowerDnsStandIn, input));
+  expect(here.answers).toHaveLength(1);
+});
