@@ -1,0 +1,11 @@
+import { secret, z } from '@provisio/core';
+
+export const config = z.object({
+  /** The management plugin's root, without `/api`. */
+  url: z.url({ protocol: /^https?$/ }),
+  username: z.string().regex(/^[^:]+$/, 'Expected a name with no colon, as HTTP Basic requires'),
+  password: secret().min(1),
+  timeoutMs: z.int().positive().default(30_000),
+});
+
+export type Config = z.output<typeof config>;

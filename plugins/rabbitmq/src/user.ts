@@ -1,0 +1,101 @@
+import { secret, z, type Http, type ResourceBuilder } from '@provisio/core';
+import { lookUp, name, remoteTags, required, sortedOnce, tags } from './api.js';
+import type { Config } from './config.js';
+import { allowConnections, blockConnections, connectionLimit } from './connection-limit.js';
+import { createOnly } from './create-only.js';
+import { ifStillOurs, whose } from './ownership.js';
+import { matchesHash } from './password-hash.js';
+
+const MARKER_PREFIX = 'provisio:';
+const OTHER_ROUTES = ['bulk-delete', 'without-permissions'];
+
+const userInput = z.object({
+  name: name.refine(
+    (text) => !OTHER_ROUTES.includes(text),
+    "RabbitMQ's API uses this name for a route of its own",
+  ),
+  password: secret().min(1),
+  tags,
+});
+
+const userState = z.object({
+  id: z.string(),
+  name: z.string(),
+  tags: z.array(z.string()),
+  /** Lets drift notice a changed password, with neither it nor its hash in the state. */
+  passwordChanged: z.boolean(),
+  suspended: z.boolean(),
+  marker: z.string().nullable(),
+});
+
+const remoteUser = z.object({
+  tags: remoteTags,
+  password_hash: z.string().default(''),
+  hashing_algorithm: z.string().default(''),
+});
+
+type Input = z.output<typeof userInput>;
+type State = z.output<typeof userState>;
+type Stored = { http: Http; input: Input; state: State };
+
+// The password is always sent, because a PUT without one clears it.
+function bodyOf({ password, tags }: Input, marker: string | null) {
+  const markers = marker === null ? [] : [MARKER_PREFIX + marker];
+  return { password, tags: [...sortedOnce(tags), ...markers].join(',') };
+}
+
+async function readUser(http: Http, name: string, password: string): Promise<State | undefined> {
+  const found = await lookUp(http, ['users', name], remoteUser);
+  if (!found) return undefined;
+  const markerTag = found.tags.find((tag) => tag.startsWith(MARKER_PREFIX));
+  return {
+    id: name,
+    name,
+    tags: sortedOnce(found.tags.filter((tag) => tag !== markerTag)),
+    passwordChanged: matchesHash(password, found.password_hash, found.hashing_algorithm) === false,
+    suspended: (await connectionLimit(http, 'user', name)) === 0,
+    marker: markerTag?.slice(MARKER_PREFIX.length) ?? null,
+  };
+}
+
+const read = async ({ http, input, state }: Stored) =>
+  ifStillOurs(await readUser(http, state.name, input.password), state);
+
+const readToChange = async (context: Stored) =>
+  required(await read(context), `User ${JSON.stringify(context.state.name)}`);
+
+export const user = (resource: ResourceBuilder<Config>) =>
+  resource({
+    description: 'A user who signs in with a password.',
+    input: userInput,
+    state: userState,
+    immutable: ['name'],
+    lookFirst: true,
+
+    async create(context) {
+      const { input, key } = context;
+      const { name } = input;
+      await createOnly(context, ['users', name], bodyOf(input, key), bodyOf(input, null));
+      const tags = sortedOnce(input.tags);
+      return { id: name, name, tags, passwordChanged: false, suspended: false, marker: key };
+    },
+
+    find: async ({ http, input, key }) =>
+      whose(await readUser(http, input.name, input.password), key),
+    read,
+    readById: ({ http, input, id }) => readUser(http, id, input.password),
+
+    async update(context) {
+      const { http, input } = context;
+      const current = await readToChange(context);
+      await http.put(['users', current.name], { json: bodyOf(input, current.marker) });
+      return { ...current, tags: sortedOnce(input.tags), passwordChanged: false };
+    },
+
+    async delete(context) {
+      if (await read(context)) await context.http.delete(['users', context.state.name]);
+    },
+
+    suspend: async (context) => blockConnections(context.http, 'user', await readToChange(context)),
+    resume: async (context) => allowConnections(context.http, 'user', await readToChange(context)),
+  });
