@@ -15,7 +15,9 @@ export function debianServer(program: string): string | undefined {
   const path = candidates.find((candidate) => existsSync(candidate));
   if (path) return path;
   if (process.env.PROVISIO_REQUIRE_SERVERS === '1') {
-    throw new Error(`${program} is not installed, and PROVISIO_REQUIRE_SERVERS=1 forbids skipping.`);
+    throw new Error(
+      `${program} is not installed, and PROVISIO_REQUIRE_SERVERS=1 forbids skipping.`,
+    );
   }
   process.stderr.write(`${program} is not installed: skipping the tests that need it.\n`);
   return undefined;
