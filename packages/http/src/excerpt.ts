@@ -1,4 +1,6 @@
 const MOST_CHARACTERS = 300;
+// A longer string is taken for the service's explanation, and is cut between words.
+const LONGEST_PHRASE = 100;
 const CREDENTIAL_HEADER = /auth|token|secret|password|cookie|api-?key/;
 
 /** The start of a reply's body on one line, without the credentials that the request carried. */
@@ -17,5 +19,7 @@ export function excerpt(text: string, requestHeaders: Record<string, string>): s
 function cutBetweenValues(text: string): string {
   const start = text.slice(0, MOST_CHARACTERS);
   const isJson = /^\s*[[{]/.test(start);
-  return start.replace(isJson ? /(?<!\\)"(?:[^"\\]|\\.)*\\?$/ : /\S*$/, '');
+  const lastString = isJson ? start.search(/(?<!\\)"(?:[^"\\]|\\.)*\\?$/) : -1;
+  const isShort = lastString >= 0 && start.length - lastString <= LONGEST_PHRASE;
+  return isShort ? start.slice(0, lastString) : start.replace(/\S*$/, '');
 }

@@ -1,7 +1,7 @@
 import { Agent as HttpAgent, type ClientRequest } from 'node:http';
 import { Agent as HttpsAgent } from 'node:https';
 import { HttpError } from '@provisio/core';
-import type { Got, PlainResponse } from 'got';
+import type { Got, Options, PlainResponse } from 'got';
 import { nameOf, type Prepared } from './request.js';
 import type { SessionHooks } from './session.js';
 
@@ -47,9 +47,22 @@ export class Transport {
       agent: this.agent,
       followRedirect: false,
       throwHttpErrors: false,
+      handlers: [(options, next) => next(withFewNativeOptions(options))],
     });
     return this.got;
   }
+}
+
+// got hands Node some 30 options, nearly all unset here, and Node copies them several times. That
+// was about a fifth of a request's CPU time.
+function withFewNativeOptions(options: Options): Options {
+  const { method, headers, agent, url } = options;
+  const native = {
+    method,
+    headers,
+    agent: (url as URL).protocol === 'https:' ? agent.https : agent.http,
+  };
+  return Object.assign(options, { createNativeRequestOptions: () => native });
 }
 
 function exchange(got: Got, request: Prepared, hooks: SessionHooks, leftMs: number) {
@@ -91,7 +104,10 @@ function exchange(got: Got, request: Prepared, hooks: SessionHooks, leftMs: numb
       // got's error holds the request's headers and body, so only its words are kept.
       const { code } = error;
       const cause = Object.assign(new Error(error.message.trim() || code), { code });
-      fail(code && !cause.message.includes(code) ? `${cause.message} (${code})` : cause.message, cause);
+      fail(
+        code && !cause.message.includes(code) ? `${cause.message} (${code})` : cause.message,
+        cause,
+      );
     });
     stream.on('data', (chunk: Buffer) => {
       size += chunk.length;
