@@ -16,7 +16,6 @@ interface Definition {
   shape?: Record<string, Schema>;
   options?: Schema[];
   items?: Schema[];
-  getter?: () => Schema;
   element?: Schema;
   rest?: Schema | null;
   catchall?: Schema;
@@ -38,8 +37,10 @@ const present = (schemas: (Schema | null | undefined)[]) => schemas.filter((each
 
 /** Schemas that describe the same value as this one. */
 function alternatives(schema: Schema): Schema[] {
-  const { innerType, in: from, out, left, right, options = [], getter } = definitionOf(schema);
-  return present([innerType, from, out, left, right, ...options, getter?.()]);
+  const { innerType, in: from, out, left, right, options = [], type } = definitionOf(schema);
+  // zod keeps what a lazy schema's getter gave; calling it again would build a new schema each time.
+  const lazy = type === 'lazy' ? (schema._zod as { innerType?: Schema }).innerType : undefined;
+  return present([innerType, from, out, left, right, ...options, lazy]);
 }
 
 /** Schemas that describe any member of this one's value. */
@@ -52,15 +53,15 @@ function members(schema: Schema): Schema[] {
 const MOST_SCHEMAS = 10_000;
 const known = new WeakMap<Schema, boolean>();
 
-/** Whether any part of the schema is a `secret()`. */
+/** Whether any part of the schema is a `secret()`. One too large to search is taken to have some. */
 export function hasSecrets(root: Schema): boolean {
   let answer = known.get(root);
   if (answer !== undefined) return answer;
   answer = false;
   const seen = new Set([root]);
   for (const schema of seen) {
-    if (isMarked(schema)) answer = true;
-    if (answer || seen.size > MOST_SCHEMAS) break;
+    answer = isMarked(schema) || seen.size > MOST_SCHEMAS;
+    if (answer) break;
     const { shape = {}, items = [] } = definitionOf(schema);
     const parts = [...alternatives(schema), ...members(schema), ...Object.values(shape), ...items];
     for (const part of parts) seen.add(part);
@@ -70,17 +71,27 @@ export function hasSecrets(root: Schema): boolean {
 }
 
 /** The strings in `value` that `schema` marks as secret. The value need not be valid. */
-export function secretsIn(schema: Schema, value: unknown): string[] {
-  if (!hasSecrets(schema)) return [];
-  if (isMarked(schema)) return typeof value === 'string' && value !== '' ? [value] : [];
-  const found = alternatives(schema).flatMap((other) => secretsIn(other, value));
-  if (typeof value !== 'object' || value === null) return found;
-  const { shape = {}, items = [] } = definitionOf(schema);
-  for (const [name, member] of Object.entries(value)) {
-    const declared = Object.hasOwn(shape, name) ? shape[name] : items[Number(name)];
-    for (const part of declared ? [declared] : members(schema)) {
-      found.push(...secretsIn(part, member));
+export function secretsIn(root: Schema, whole: unknown): string[] {
+  if (!hasSecrets(root)) return [];
+  const found: string[] = [];
+  const visited = new Map<Schema, Set<unknown>>();
+  const pending: [Schema, unknown][] = [[root, whole]];
+  for (const [schema, value] of pending) {
+    const values = visited.get(schema) ?? new Set();
+    if (!hasSecrets(schema) || values.has(value)) continue;
+    visited.set(schema, values.add(value));
+    if (isMarked(schema) && typeof value === 'string' && value !== '') found.push(value);
+    for (const other of alternatives(schema)) pending.push([other, value]);
+    const { shape = {}, items = [] } = definitionOf(schema);
+    for (const [name, member] of entriesOf(value)) {
+      const declared = Object.hasOwn(shape, name) ? shape[name] : items[Number(name)];
+      for (const part of declared ? [declared] : members(schema)) pending.push([part, member]);
     }
   }
   return found;
+}
+
+function entriesOf(value: unknown): [string, unknown][] {
+  if (value instanceof Map || value instanceof Set) return Object.entries([...value.values()]);
+  return typeof value === 'object' && value !== null ? Object.entries(value) : [];
 }

@@ -12,7 +12,13 @@ const byPriority = (a: GraphNode, b: GraphNode) => (b.priority ?? 0) - (a.priori
 
 /** Each node's name, with the nodes that come straight after it. Unknown names are refused. */
 export function followersOf<Node extends GraphNode>(nodes: readonly Node[]): Map<string, Node[]> {
-  const followers = new Map<string, Node[]>(nodes.map((node) => [node.name, []]));
+  const followers = new Map<string, Node[]>();
+  for (const { name } of nodes) {
+    if (followers.has(name)) {
+      throw new ProvisioError('invalid-config', `Two resources are named ${JSON.stringify(name)}.`);
+    }
+    followers.set(name, []);
+  }
   for (const node of nodes) {
     for (const name of node.after) {
       const list = followers.get(name);

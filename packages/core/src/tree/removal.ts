@@ -1,4 +1,4 @@
-import { order, tryOrder, type GraphNode } from './order.js';
+import { followersOf, order, tryOrder, type GraphNode } from './order.js';
 
 export interface Holder {
   name: string;
@@ -10,31 +10,61 @@ export interface Holder {
 
 /** Dependents first, but for needs that are removed first. Names outside `holders` are ignored. */
 export function removalOrder(holders: readonly Holder[]): GraphNode[] {
-  const build = (followed: (holder: Holder) => readonly string[]) => {
-    const nodes = new Map(
-      holders.map(({ name, priority = 0 }) => [
-        name,
-        { name, priority: -priority, after: [] as string[] },
-      ]),
-    );
-    for (const holder of holders) {
-      for (const need of holder.needs) {
-        if (!nodes.has(need.name)) continue;
-        if (need.removeFirst) nodes.get(holder.name)?.after.push(need.name);
-        else nodes.get(need.name)?.after.push(holder.name);
-      }
-      for (const name of followed(holder)) nodes.get(name)?.after.push(holder.name);
-    }
-    return [...nodes.values()];
-  };
-
-  const { ordered, stuck } = tryOrder(build((holder) => holder.follows ?? []));
+  const { ordered, stuck } = tryOrder([...removalGraph(holders, () => true).values()]);
   if (stuck.length === 0) return ordered;
-  const tangled = new Set(stuck.map((node) => node.name));
+
+  // Leave out the triggers that may be on a cycle, then put back each one that closes none.
+  const tangled = amongCycles(stuck);
+  const isSafe = (name: string, followed: string) => !tangled.has(name) || !tangled.has(followed);
+  const nodes = removalGraph(holders, isSafe);
+  const tangledBefore = (name: string) =>
+    nodes.get(name)?.after.filter((other) => tangled.has(other)) ?? [];
+  for (const { name, follows = [] } of holders) {
+    for (const followed of follows) {
+      if (isSafe(name, followed) || reach([name], tangledBefore).has(followed)) continue;
+      nodes.get(followed)?.after.push(name);
+    }
+  }
   return order(
-    build((holder) => (tangled.has(holder.name) ? [] : (holder.follows ?? []))),
+    [...nodes.values()],
     'They could never be removed: check their removeFirst options.',
   );
+}
+
+function removalGraph(
+  holders: readonly Holder[],
+  honours: (name: string, followed: string) => boolean,
+) {
+  const nodes = new Map(
+    holders.map(({ name, priority = 0 }) => [
+      name,
+      { name, priority: -priority, after: [] as string[] },
+    ]),
+  );
+  for (const { name, needs, follows = [] } of holders) {
+    for (const need of needs) {
+      if (!nodes.has(need.name)) continue;
+      if (need.removeFirst) nodes.get(name)?.after.push(need.name);
+      else nodes.get(need.name)?.after.push(name);
+    }
+    for (const followed of follows) {
+      if (honours(name, followed)) nodes.get(followed)?.after.push(name);
+    }
+  }
+  return nodes;
+}
+
+/** The stuck nodes, less those that are merely behind a cycle: these can be ordered backwards. */
+function amongCycles(stuck: readonly GraphNode[]): Set<string> {
+  const names = new Set(stuck.map(({ name }) => name));
+  const followers = followersOf(
+    stuck.map(({ name, after }) => ({ name, after: after.filter((other) => names.has(other)) })),
+  );
+  const reversed = [...followers].map(([name, nodes]) => ({
+    name,
+    after: nodes.map((node) => node.name),
+  }));
+  return new Set(tryOrder(reversed).stuck.map(({ name }) => name));
 }
 
 /** `start`, and everything that `next` leads to from there. */
