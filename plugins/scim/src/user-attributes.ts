@@ -1,0 +1,80 @@
+import { z } from '@provisio/core';
+import type { ScimObject } from './endpoint.js';
+import { valueAt, type AttributePath, type Change } from './modify.js';
+
+const ENTERPRISE = 'urn:ietf:params:scim:schemas:extension:enterprise:2.0:User';
+
+const text = z.string().optional();
+const profile = z.object({
+  userName: z.string().min(1),
+  displayName: text,
+  givenName: text,
+  familyName: text,
+  title: text,
+  userType: text,
+  preferredLanguage: text,
+  timezone: text,
+  department: text,
+  employeeNumber: text,
+});
+
+type ProfileField = keyof z.output<typeof profile>;
+
+const PATHS: Record<ProfileField, AttributePath> = {
+  userName: ['userName'],
+  displayName: ['displayName'],
+  givenName: ['name', 'givenName'],
+  familyName: ['name', 'familyName'],
+  title: ['title'],
+  userType: ['userType'],
+  preferredLanguage: ['preferredLanguage'],
+  timezone: ['timezone'],
+  department: [ENTERPRISE, 'department'],
+  employeeNumber: [ENTERPRISE, 'employeeNumber'],
+};
+const FIELDS = profile.keyof().options;
+
+export const userInput = profile.extend({ email: z.string().min(1).optional() });
+export const userState = profile.extend({ id: z.string(), email: text, active: z.boolean() });
+
+type UserInput = z.output<typeof userInput>;
+
+const emails = z.array(z.looseObject({ value: z.string(), primary: z.boolean().nullish() }));
+
+export const emailsOf = (user: Partial<ScimObject>) => emails.parse(user.emails ?? []);
+
+function mainEmailOf(user: Partial<ScimObject>) {
+  const all = emailsOf(user);
+  const main = all.find(({ primary }) => primary) ?? all[0];
+  return { main, others: all.filter((email) => email !== main) };
+}
+
+/** Some services write booleans as `"False"`, and some leave `active` out while it is true. */
+export const isActive = (user: ScimObject) => String(user.active).toLowerCase() !== 'false';
+
+export function toUserState(user: ScimObject): z.output<typeof userState> {
+  const fields = FIELDS.map((field) => [field, valueAt(user, PATHS[field])]);
+  const held = [...fields, ['email', mainEmailOf(user).main?.value]].filter(([, value]) => value);
+  return userState.parse({ ...Object.fromEntries(held), id: user.id, active: isActive(user) });
+}
+
+/** Sets what `input` has and unsets what only `previous` has. The rest is the service's own. */
+export function userChanges(
+  input: UserInput,
+  previous: Partial<UserInput> = {},
+  current: Partial<ScimObject> = {},
+): Change[] {
+  const changes: Change[] = FIELDS.filter((field) => input[field] || previous[field]).map(
+    (field) => ({ path: PATHS[field], value: input[field] || undefined }),
+  );
+  const { main, others } = mainEmailOf(current);
+  if (input.email && input.email !== main?.value) {
+    const email = { type: 'work', ...main, value: input.email, primary: true };
+    const rest = others.filter(({ value }) => value !== input.email);
+    changes.push({ path: ['emails'], value: [email, ...rest] });
+  } else if (!input.email && previous.email) {
+    const rest = emailsOf(current).filter(({ value }) => value !== previous.email);
+    changes.push({ path: ['emails'], value: rest.length > 0 ? rest : undefined });
+  }
+  return changes;
+}
