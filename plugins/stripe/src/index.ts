@@ -1,1 +1,31 @@
-export {};
+import { defineProvider } from '@provisio/core';
+import type Stripe from 'stripe';
+import { classify } from './classify.js';
+import { config } from './config.js';
+import { customer } from './customer.js';
+import { subscription } from './subscription.js';
+
+// Tied to the SDK whose types the requests are checked against.
+const API_VERSION = '2026-11-18.endive' satisfies Stripe.StripeConfig['apiVersion'];
+
+const plugin = defineProvider({
+  id: 'stripe',
+  config,
+  http: ({ url, apiKey, timeoutMs }) => ({
+    baseUrl: url,
+    headers: { authorization: `Bearer ${apiKey}`, 'stripe-version': API_VERSION },
+    timeoutMs,
+    classify,
+  }),
+  // The limit of a sandbox, and of any one endpoint in live mode.
+  limits: { perSecond: 25, concurrent: 16 },
+  resources: (resource) => ({ customer: customer(resource), subscription: subscription(resource) }),
+});
+
+export default plugin;
+
+declare module '@provisio/core' {
+  interface InstalledPlugins {
+    stripe: typeof plugin;
+  }
+}

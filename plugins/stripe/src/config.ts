@@ -1,0 +1,10 @@
+import { secret, z } from '@provisio/core';
+
+export const config = z.object({
+  /** A secret or restricted key. */
+  apiKey: secret().min(1),
+  url: z.url({ protocol: /^https?$/ }).default('https://api.stripe.com/v1'),
+  timeoutMs: z.number().int().positive().optional(),
+});
+
+export type Config = z.output<typeof config>;

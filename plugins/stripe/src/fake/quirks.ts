@@ -1,0 +1,22 @@
+export interface StripeQuirks {
+  /** The prices that exist, each with its amount in cents. */
+  prices: Record<string, number>;
+  livemode: boolean;
+  /** Every payment fails. */
+  declines: boolean;
+  /** The most items of a page, whatever `limit` asks for. */
+  pageSize: number;
+  /** How long a new object stays out of lists. Stripe documents no such lag. */
+  lagMs: number;
+  /** While true, every request is answered with 429. */
+  throttled: boolean;
+}
+
+export const defaultQuirks = (): StripeQuirks => ({
+  prices: { price_free: 0, price_basic: 1000, price_pro: 5000 },
+  livemode: false,
+  declines: false,
+  pageSize: 100,
+  lagMs: 0,
+  throttled: false,
+});

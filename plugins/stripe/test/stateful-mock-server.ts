@@ -1,0 +1,61 @@
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { startStandIn } from '@provisio/stand-in';
+import mock from 'stripe-stateful-mock';
+
+/**
+ * stripe-stateful-mock with one price, behind a relay that gives `requests` and `fail()`. The mock
+ * imitates an API version that needs `plan` beside `price`, so the relay adds that and nothing else.
+ * It cannot delete a customer, or change or cancel a subscription.
+ */
+export async function startStatefulMock() {
+  const server = mock.createExpressApp().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const origin = `http://127.0.0.1:${server.address().port}`;
+  const apiKey = `sk_test_${randomBytes(8).toString('hex')}`;
+
+  const relay = await startStandIn(async ({ method, path, query, headers, text }) => {
+    const form = new URLSearchParams(text);
+    if (form.has('items[0][price]')) form.set('items[0][plan]', form.get('items[0][price]'));
+    const { host, connection, 'content-length': length, ...passedOn } = headers;
+    const reply = await fetch(`${origin}${path}?${query}`, {
+      method,
+      headers: passedOn,
+      body: text ? form.toString() : undefined,
+    });
+    return { status: reply.status, text: await reply.text() };
+  });
+
+  async function send(path, form) {
+    const reply = await fetch(`${origin}/v1/${path}`, {
+      method: form ? 'POST' : 'GET',
+      headers: { authorization: `Bearer ${apiKey}` },
+      body: form && new URLSearchParams(form),
+    });
+    if (!reply.ok) throw new Error(await reply.text());
+    return reply.json();
+  }
+
+  const product = await send('products', { name: 'Basic' });
+  const monthly = { product: product.id, currency: 'usd' };
+  const price = await send('prices', {
+    ...monthly,
+    unit_amount: '1000',
+    'recurring[interval]': 'month',
+  });
+  await send('plans', { ...monthly, id: price.id, amount: '1000', interval: 'month' });
+
+  return {
+    ...relay,
+    config: { url: `${relay.url}/v1`, apiKey },
+    price: price.id,
+    /** The mock's store is global, so this lists what earlier starts in this process made too. */
+    list: async (collection) => (await send(`${collection}?limit=100`)).data,
+    close: async () => {
+      await relay.close();
+      server.close();
+      server.closeAllConnections();
+      await once(server, 'close');
+    },
+  };
+}
