@@ -1,0 +1,127 @@
+import { StepError, z, type ResourceBuilder } from '@provisio/core';
+import {
+  deleteOrRefuse,
+  getIfVisible,
+  requireOwner,
+  requireShown,
+  SETTLE_MS,
+  type Organisation,
+} from './absence.js';
+import type { Config } from './config.js';
+import { descriptionInput, hasMark, withMark, withoutMark } from './description.js';
+
+const reply = z.object({
+  id: z.number().transform(String),
+  name: z.string(),
+  owner: z.object({ login: z.string() }),
+  description: z.string().nullable(),
+  private: z.boolean(),
+  html_url: z.string(),
+});
+type Reply = z.output<typeof reply>;
+
+const toState = (held: Reply) => ({
+  id: held.id,
+  name: held.name,
+  description: withoutMark(held.description),
+  private: held.private,
+  url: held.html_url,
+});
+
+// GitHub would rewrite any other name, and a look-up by the name that was sent would then miss.
+const repositoryName = z
+  .string()
+  .regex(/^[\w.-]{1,100}$/, 'A repository name has up to 100 letters, digits, ., - and _.')
+  .refine((name) => !/^\.\.?$|\.git$/i.test(name), 'A repository is not called ., .. or *.git.');
+
+const sameName = (one: string, other: string) => one.toLowerCase() === other.toLowerCase();
+
+const pathOf = ({ org }: Config, name: string) => ['repos', org, name];
+
+/** Goes by the id, because a renamed repository's name can pass to another. */
+async function fetchRepository(organisation: Organisation, id: string) {
+  const { http, config } = organisation;
+  const held = await getIfVisible(http, ['repositories', id], reply);
+  if (!held) {
+    await requireOwner(organisation, ['repo']);
+  } else if (!sameName(held.owner.login, config.org)) {
+    throw new StepError(
+      'refused',
+      `The repository ${held.name} belongs to ${held.owner.login}, not to ${config.org}.`,
+    );
+  }
+  return held;
+}
+
+/** The old name of a renamed or transferred repository redirects to it, and is free. */
+async function getByName({ http, config }: Organisation, name: string) {
+  const held = await getIfVisible(http, pathOf(config, name), reply);
+  const isHere = held && sameName(held.name, name) && sameName(held.owner.login, config.org);
+  return isHere ? held : undefined;
+}
+
+export const repository = (resource: ResourceBuilder<Config>) =>
+  resource({
+    description: 'A repository of the organisation.',
+    // Nothing is immutable: a replacement would lose the code.
+    input: z.object({
+      name: repositoryName,
+      description: descriptionInput,
+      private: z.boolean().default(true),
+    }),
+    state: z.object({
+      id: z.string(),
+      name: z.string(),
+      description: z.string(),
+      private: z.boolean(),
+      url: z.string(),
+    }),
+    settleMs: SETTLE_MS,
+
+    create: async (context) => {
+      const { http, config, input, key } = context;
+      // Deleting takes a scope of its own, and a rollback is too late to learn that.
+      await requireOwner(context, ['repo', 'delete_repo']);
+      const json = { ...input, description: withMark(input.description, key) };
+      const made = await http.post(['orgs', config.org, 'repos'], { json, schema: reply });
+      await requireShown(http, pathOf(config, made.name));
+      return toState(made);
+    },
+
+    find: async (context) => {
+      const held = await getByName(context, context.input.name);
+      if (!held) {
+        await requireOwner(context, ['repo']);
+        return { is: 'absent' };
+      }
+      const state = toState(held);
+      return hasMark(held.description, context.key)
+        ? { is: 'ours', state }
+        : { is: 'foreign', state };
+    },
+
+    read: async (context) => {
+      const current = await fetchRepository(context, context.state.id);
+      return current && toState(current);
+    },
+
+    update: async (context) => {
+      const { http, config, input, state, key } = context;
+      const current = await fetchRepository(context, state.id);
+      if (!current) throw new StepError('gone', `The repository ${state.name} no longer exists.`);
+      const json = {
+        name: input.name,
+        description: withMark(input.description, key),
+        // Only when it changes, since an organisation can restrict who sets it.
+        private: input.private === current.private ? undefined : input.private,
+      };
+      return toState(await http.patch(pathOf(config, current.name), { json, schema: reply }));
+    },
+
+    delete: async (context) => {
+      const isThere = () => fetchRepository(context, context.state.id);
+      const current = await isThere();
+      if (!current) return;
+      await deleteOrRefuse(context.http, pathOf(context.config, current.name), isThere);
+    },
+  });

@@ -1,0 +1,125 @@
+import { StepError, z, type ResourceBuilder } from '@provisio/core';
+import {
+  deleteOrRefuse,
+  getIfVisible,
+  requireOwner,
+  requireShown,
+  SETTLE_MS,
+  type Organisation,
+} from './absence.js';
+import type { Config } from './config.js';
+import { fetchMembership, membershipState } from './membership.js';
+import { fetchTeam, teamPath, teamState } from './team.js';
+
+const reply = z.object({ role: z.string(), state: z.enum(['active', 'pending']) });
+
+const teamMembershipState = z.object({
+  id: z.string(),
+  teamId: z.string(),
+  slug: z.string(),
+  userId: z.string(),
+  username: z.string(),
+  role: z.string(),
+  status: z.enum(['active', 'pending']),
+});
+type TeamMembership = z.output<typeof teamMembershipState>;
+
+type Pair = Pick<TeamMembership, 'teamId' | 'slug' | 'userId' | 'username'>;
+type Context = Organisation & { input: { role: string } };
+
+interface Needs {
+  team: { id: string; slug: string };
+  membership: { id: string; username: string };
+}
+
+const pairOf = ({ team, membership }: Needs): Pair => ({
+  teamId: team.id,
+  slug: team.slug,
+  userId: membership.id,
+  username: membership.username,
+});
+
+/** Where the membership is under today's names; undefined when the team or the member has gone. */
+async function locate(context: Context, pair: Pair) {
+  const team = await fetchTeam(context, { id: pair.teamId, slug: pair.slug });
+  if (!team) return undefined;
+  const membership = await fetchMembership(context, { id: pair.userId, username: pair.username });
+  if (!membership) return undefined;
+  return {
+    path: [...teamPath(context.config, team.slug), 'memberships', membership.username],
+    toState: (held: z.output<typeof reply>): TeamMembership => ({
+      id: `${team.id}/${membership.id}`,
+      ...pairOf({ team, membership }),
+      // An owner reads as a maintainer whatever they were made, which is no drift.
+      role: membership.role === 'admin' ? context.input.role : held.role,
+      status: held.state,
+    }),
+  };
+}
+
+async function fetchPlace(context: Context, pair: Pair) {
+  const place = await locate(context, pair);
+  if (!place) return undefined;
+  const held = await getIfVisible(context.http, place.path, reply);
+  if (held) return { ...place, state: place.toState(held) };
+  await requireOwner(context, ['admin:org']);
+  return undefined;
+}
+
+export const teamMembership = (resource: ResourceBuilder<Config>) =>
+  resource({
+    description: "An organisation member's place in a team.",
+    input: z.object({ role: z.enum(['member', 'maintainer']).default('member') }),
+    state: teamMembershipState,
+    needs: {
+      team: { resource: 'team', state: teamState },
+      membership: { resource: 'membership', state: membershipState },
+    },
+    volatile: ['status', 'slug', 'username'],
+    // The PUT would change the role of someone who is already there, and its undo evict them.
+    lookFirst: true,
+    ifPresent: 'use',
+    lock: ({ needs }) => `team-membership:${needs.team.id}/${needs.membership.id}`,
+    settleMs: SETTLE_MS,
+
+    create: async (context) => {
+      const { http, config, input, needs } = context;
+      const place = await locate(context, pairOf(needs));
+      // For an outsider, the PUT would send an invitation that nothing records.
+      if (!place) {
+        throw new StepError(
+          'refused',
+          `The team ${needs.team.name} or the member ${needs.membership.username} is no longer in ${config.org}.`,
+        );
+      }
+      const made = await http.put(place.path, { json: { role: input.role }, schema: reply });
+      await requireShown(http, place.path);
+      return place.toState(made);
+    },
+
+    find: async (context) => {
+      const place = await fetchPlace(context, pairOf(context.needs));
+      return place ? { is: 'present', state: place.state } : { is: 'absent' };
+    },
+
+    read: async (context) => (await fetchPlace(context, context.state))?.state,
+
+    readById: async (context) => {
+      const place = await fetchPlace(context, pairOf(context.needs));
+      return place?.state.id === context.id ? place.state : undefined;
+    },
+
+    update: async (context) => {
+      const { http, input, state } = context;
+      const place = await fetchPlace(context, state);
+      if (!place) throw new StepError('gone', `${state.username} is no longer in ${state.slug}.`);
+      const options = { json: { role: input.role }, schema: reply };
+      return place.toState(await http.put(place.path, options));
+    },
+
+    delete: async (context) => {
+      const place = await locate(context, context.state);
+      if (!place) return;
+      await deleteOrRefuse(context.http, place.path, () => fetchPlace(context, context.state));
+    },
+  });

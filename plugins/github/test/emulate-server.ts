@@ -1,0 +1,50 @@
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+
+const TOKEN = 'emulate-token';
+const ORG = 'acme';
+const OWNER = 'acme-owner';
+
+/**
+ * emulate's GitHub in a process of its own, with one organisation and these users outside it. Its
+ * links name a port that it does not listen on, so a list must fit on one page.
+ */
+export async function startEmulate(users = ['ada', 'grace']) {
+  const seed = {
+    tokens: { [TOKEN]: { login: OWNER, scopes: ['repo', 'admin:org', 'delete_repo', 'user'] } },
+    github: { users: [OWNER, ...users].map((login) => ({ login })), orgs: [{ login: ORG }] },
+  };
+  const child = fork(new URL('emulate-process.js', import.meta.url), [JSON.stringify(seed)], {
+    execArgv: [],
+  });
+  const exited = once(child, 'exit');
+  const [port] = await Promise.race([
+    once(child, 'message'),
+    exited.then(([code]) => Promise.reject(new Error(`emulate exited with code ${code}.`))),
+  ]);
+  const url = `http://127.0.0.1:${port}`;
+
+  async function send(method, path, json) {
+    const reply = await fetch(url + path, {
+      method,
+      headers: { authorization: `Bearer ${TOKEN}`, 'content-type': 'application/json' },
+      body: json && JSON.stringify(json),
+    });
+    if (!reply.ok) throw new Error(`${method} ${path} answered ${reply.status}.`);
+    return reply.json();
+  }
+
+  // To emulate, an owner is whoever maintains a team, and members are kept in one called Members.
+  await send('POST', `/orgs/${ORG}/teams`, { name: 'Members' });
+  await send('PUT', `/orgs/${ORG}/teams/members/memberships/${OWNER}`, { role: 'maintainer' });
+
+  return {
+    url,
+    config: { url, token: TOKEN, org: ORG },
+    get: (path) => send('GET', path),
+    close: async () => {
+      child.kill();
+      await exited;
+    },
+  };
+}
