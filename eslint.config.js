@@ -42,5 +42,5 @@ export default defineConfig(
   mayImport('packages/{server,bullmq}/src/**', [core, 'engine']),
   mayImport('packages/cli/src/**', [core, 'engine', 'server']),
   mayImport('plugins/*/src/**', ['core']),
-  mayImport('plugins/*/src/fake/**', ['core', 'stand-in']),
+  mayImport('plugins/*/src/fake/**', ['core', 'stand-in(/dns)?']),
 );

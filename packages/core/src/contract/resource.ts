@@ -61,10 +61,7 @@ export interface Resource<
   /** The version of the stored `state` and `input`. 1 by default. */
   version?: number;
   /** `upgrades[n]` turns what version `n` stored into version `n + 1`. */
-  upgrades?: Record<
-    number,
-    (stored: { state: Unchecked; input: Unchecked }) => { state: unknown; input?: unknown }
-  >;
+  upgrades?: Record<number, { state?(old: Unchecked): unknown; input?(old: Unchecked): unknown }>;
 
   /**
    * Steps of this provider whose lock has the same name go one at a time, across all processes: for
@@ -91,7 +88,10 @@ export interface Resource<
   update?(
     context: After<Config, Input, State, Declared> & { previous: z.output<Input> },
   ): Changed<State>;
-  /** Removes the object. A `gone` error is success. Without it, the object is left behind. */
+  /**
+   * Removes the object. A `gone` error is success. It may return `{ leftBehind: reason }` for an
+   * effect that outlasts the object, such as a charge. Without it, the object is left behind.
+   */
   delete?: Compensation<After<Config, Input, State, Declared>>;
   /** Given together with `resume`. `{ impossible }` as a result says why this object cannot be. */
   suspend?(

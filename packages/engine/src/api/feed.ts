@@ -1,0 +1,55 @@
+import { ProvisioError } from '@provisio/core';
+import { feedEnd, readFeed, Store } from '@provisio/store/internal';
+import { inject, injectable } from 'tsyringe';
+import type { Operation } from '../journal/request.js';
+import { toPublicEvents, type ProvisioEvent } from '../observe/public-events.js';
+import { checkPageSize } from './check-request.js';
+import { eventsIn } from './run-view.js';
+
+export interface FeedOptions {
+  /** A cursor, or `'now'` to skip the past. From the beginning by default. */
+  after?: string;
+  limit?: number;
+}
+
+export interface FeedPage {
+  items: (ProvisioEvent & { cursor: string })[];
+  /** Give it as `after`. It is there even when `items` is empty. */
+  next: string;
+}
+
+/** Every process's events, from the journal. A cursor is a row's position and a count within it. */
+@injectable()
+export class Feed {
+  constructor(@inject(Store) private readonly store: Store) {}
+
+  async read({ after = '0.0', limit }: FeedOptions = {}): Promise<FeedPage> {
+    const most = checkPageSize(limit ?? 200);
+    if (after === 'now') return { items: [], next: `${(await feedEnd(this.store.general)) + 1}.0` };
+    if (!/^\d{1,15}\.\d{1,9}$/.test(after))
+      throw new ProvisioError('invalid-input', 'after: that is no cursor of this feed.');
+    let [position = 0, seen = 0] = after.split('.').map(Number);
+
+    const items: FeedPage['items'] = [];
+    // Some rows tell the outside nothing, and an empty page has to mean that there is no more.
+    while (items.length === 0) {
+      const rows = await readFeed(this.store.general, position, most);
+      if (rows.length === 0) break;
+      for (const row of rows) {
+        const identity = {
+          run: row.run,
+          account: row.account,
+          operation: row.operation as Operation,
+        };
+        const events = eventsIn([row.events]).flatMap((event) => toPublicEvents(identity, event));
+        for (let index = row.position === position ? seen : 0; index < events.length; index++) {
+          const cursor = `${row.position}.${index + 1}`;
+          if (items.push({ ...(events[index] as ProvisioEvent), cursor }) === most)
+            return { items, next: cursor };
+        }
+        [position, seen] = [row.position + 1, 0];
+      }
+    }
+    return { items, next: `${position}.${seen}` };
+  }
+}

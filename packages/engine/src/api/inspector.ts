@@ -1,0 +1,200 @@
+import { z, type Limits } from '@provisio/core';
+import { resolveTree, type TreeNode } from '@provisio/core/internal';
+import {
+  databaseTime,
+  FORMAT,
+  listPauses,
+  loadEditedTriggers,
+  type PauseRow,
+} from '@provisio/store/internal';
+import { inject, injectable } from 'tsyringe';
+import { codeOf, messageOf, type Problem } from '../problem.js';
+import { Services } from '../run/services.js';
+import { providerOf, whyUndeletable, type Binding } from '../wiring/binding.js';
+import { providersBehind, select } from '../wiring/selection.js';
+import { Accounts } from './accounts.js';
+import { targetsOf } from './requests.js';
+import { noSuchAccount } from './vet.js';
+
+export type JsonSchema = Record<string, unknown>;
+
+export interface ResourceInfo {
+  name: string;
+  kind: 'resource' | 'action';
+  description?: string;
+  /** The step that makes it. */
+  step: string;
+  needs: string[];
+  /** How a lost reply to its create is settled. `none` halts the run. */
+  recovery: 'find' | 'look-first' | 'idempotent' | 'transaction' | 'none';
+  /** Why it cannot be deleted. */
+  undeletable?: string;
+  /** A secret's field has `writeOnly`. */
+  input: JsonSchema;
+}
+
+export interface ProviderInfo {
+  name: string;
+  plugin: string;
+  /** For an installed plugin. */
+  package?: string;
+  version?: string;
+  /** `unusable`: it could not be loaded, and `error` says why. */
+  health: 'ok' | 'throttled' | 'down' | 'unusable';
+  /** When a throttle ends. */
+  until?: string;
+  error?: Problem;
+  limits: Limits;
+  resources: ResourceInfo[];
+}
+
+export interface CheckReport {
+  /** The format version of the stored data. */
+  format: number;
+  problems: Problem[];
+}
+
+const jsonSchemaOf = (schema: z.ZodType): JsonSchema =>
+  z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' });
+
+function recoveryOf({ local, resource }: Binding): ResourceInfo['recovery'] {
+  if (local) return 'transaction';
+  if (resource.find) return resource.lookFirst ? 'look-first' : 'find';
+  return resource.idempotent ? 'idempotent' : 'none';
+}
+
+/** What the host is wired to do. */
+@injectable()
+export class Inspector {
+  constructor(
+    @inject(Services) private readonly services: Services,
+    @inject(Accounts) private readonly accounts: Accounts,
+  ) {}
+
+  async providers(): Promise<ProviderInfo[]> {
+    const { store, clock } = this.services;
+    const pauses = (await listPauses(store.general)).filter(({ until }) => until > clock.now());
+    return Promise.all(
+      this.names().map((name) =>
+        this.describe(
+          name,
+          pauses.find(({ provider }) => provider === name),
+        ),
+      ),
+    );
+  }
+
+  async check(): Promise<CheckReport> {
+    const { wiring, triggers, store } = this.services;
+    triggers.refresh(await loadEditedTriggers(store.general));
+    const vault = this.services.newVault();
+    const problems = new Map<string, Problem>();
+    const attempt = (work: () => unknown) =>
+      wiring.use(work).catch((error: unknown) => {
+        const message = vault.redact(messageOf(error));
+        problems.set(message, { code: codeOf(error), message });
+      });
+    for (const name of this.names()) await attempt(() => wiring.provider(name));
+    const bindings = [...wiring.loaded.values()].flatMap((wired) => [...wired.bindings.values()]);
+    await attempt(() => providersBehind(wiring, triggers.edits, bindings));
+    await attempt(() => select(wiring, triggers.edits, bindings));
+    for (const { listed, name, resource } of bindings) {
+      if (listed) await attempt(() => vault.expect(resource.state, `The state of ${name}`));
+    }
+    return { format: FORMAT, problems: [...problems.values()] };
+  }
+
+  async ping(): Promise<void> {
+    await databaseTime(this.services.store.general);
+  }
+
+  async tree({
+    account,
+    target,
+  }: { account?: string; target?: string | readonly string[] } = {}): Promise<TreeNode> {
+    if (account !== undefined) {
+      const found = await this.accounts.get(account);
+      if (!found) throw noSuchAccount(account);
+      const resources = Object.entries(found.resources);
+      return resolveTree(
+        account,
+        resources.map(([name, { needs }]) => ({ name, after: needs, provider: providerOf(name) })),
+      );
+    }
+    const selected = await this.selection(target ?? this.names());
+    const nodes = selected.map(({ name, binding, priority }) => {
+      return {
+        name,
+        priority,
+        after: binding.needs.map(({ resource }) => resource),
+        provider: binding.provider.name,
+      };
+    });
+    return resolveTree('account', nodes);
+  }
+
+  async inputSchema(target: string | readonly string[]): Promise<JsonSchema> {
+    const selected = await this.selection(target);
+    const { input } = this.services.settings;
+    if (input) return jsonSchemaOf(input);
+    const properties = new Map<string, unknown>();
+    const required = new Set<string>();
+    for (const { binding } of selected) {
+      const { host, resource } = binding;
+      if (host.input || host.each) continue;
+      const schema = jsonSchemaOf(resource.input) as { properties?: object; required?: string[] };
+      for (const [field, described] of Object.entries(schema.properties ?? {})) {
+        properties.set(field, { ...described, ...(properties.get(field) as object | undefined) });
+      }
+      if (!host.when) for (const field of schema.required ?? []) required.add(field);
+    }
+    return { type: 'object', properties: Object.fromEntries(properties), required: [...required] };
+  }
+
+  private async selection(target: unknown) {
+    const { wiring, triggers, store } = this.services;
+    triggers.refresh(await loadEditedTriggers(store.general));
+    return wiring.use(() => triggers.selectionOf(targetsOf(target), triggers.edits).selected);
+  }
+
+  /** A plugin that the host uses only under other names is no provider under its own. */
+  private names(): string[] {
+    const { settings, wiring } = this.services;
+    const configured = Object.keys(settings.providers ?? {});
+    const used = new Set(configured.map((name) => wiring.providers.pluginOf(name)));
+    return [
+      ...new Set([...configured, ...wiring.providers.catalogue.ids.filter((id) => !used.has(id))]),
+    ];
+  }
+
+  private async describe(name: string, pause: PauseRow | undefined): Promise<ProviderInfo> {
+    const { wiring } = this.services;
+    const plugin = wiring.providers.pluginOf(name);
+    const installed = wiring.providers.catalogue.packageOf(plugin);
+    const base = { name, plugin, package: installed?.package, version: installed?.version };
+    try {
+      const { provider, bindings } = await wiring.use(() => wiring.provider(name));
+      const resources = [...bindings.values()].map((binding) => ({
+        name: binding.name,
+        kind: binding.kind,
+        description: binding.resource.description,
+        step: binding.steps.create,
+        needs: binding.needs.map(({ resource }) => resource),
+        recovery: recoveryOf(binding),
+        undeletable: whyUndeletable(binding),
+        input: jsonSchemaOf(binding.resource.input),
+      }));
+      const until = pause?.reason === 'throttled' ? new Date(pause.until).toISOString() : undefined;
+      return { ...base, health: pause?.reason ?? 'ok', until, limits: provider.limits, resources };
+    } catch (error) {
+      const message = this.services.newVault().redact(messageOf(error));
+      return {
+        ...base,
+        health: 'unusable',
+        error: { code: codeOf(error), message },
+        limits: {},
+        resources: [],
+      };
+    }
+  }
+}

@@ -1,0 +1,85 @@
+import { ProvisioError } from '@provisio/core';
+import { describeIssues } from '@provisio/core/internal';
+import { encode, loadAccount, postToAccount, storeSignal } from '@provisio/store/internal';
+import { inject, injectable } from 'tsyringe';
+import type { Message } from '../journal/request.js';
+import { Services } from '../run/services.js';
+import { learnSecrets } from '../secrets/in-requests.js';
+import { providerOf } from '../wiring/binding.js';
+import { Hints } from '../worker/hints.js';
+import { Scheduler } from '../worker/scheduler.js';
+import { Worker } from '../worker/worker.js';
+import { checkData, checkName } from './check-request.js';
+import { noSuchAccount } from './vet.js';
+
+export interface SignalOptions {
+  account: string;
+  name: string;
+  payload?: unknown;
+}
+
+export interface SignalReceipt {
+  /** The account had this signal already, and keeps the first payload. */
+  duplicate: boolean;
+  /** The run that was told, for `runs.wait`. Undefined when there is none; the signal is kept. */
+  run?: string;
+}
+
+@injectable()
+export class Signals {
+  constructor(
+    @inject(Services) private readonly services: Services,
+    @inject(Scheduler) private readonly scheduler: Scheduler,
+    @inject(Worker) private readonly worker: Worker,
+    @inject(Hints) private readonly hints: Hints,
+  ) {}
+
+  async send(options: SignalOptions): Promise<SignalReceipt> {
+    const { store, wiring, settings } = this.services;
+    const account = checkName('account', options?.account);
+    const name = checkName('name', options.name);
+    let payload = checkData('payload', options.payload);
+    const row = await loadAccount(store.general, account);
+    if (!row) throw noSuchAccount(account);
+
+    // Whichever step will take the payload says what in it is secret.
+    const waiting = Object.keys(settings.resources ?? {}).filter(
+      (each) => settings.resources?.[each]?.waitFor?.signal === name,
+    );
+    const providers = [
+      ...(row.open ?? []).flatMap((run) => run.providers),
+      ...waiting.map(providerOf),
+    ];
+    for (const provider of new Set(providers)) await wiring.load(provider);
+    const vault = this.services.newVault();
+    const waits = [...wiring.loaded.values()].flatMap(({ bindings }) =>
+      [...bindings.values()].map(({ waitFor }) => waitFor),
+    );
+    const schemas = new Set(waits.flatMap((wait) => (wait?.signal === name && wait.payload) || []));
+    for (const schema of schemas) {
+      vault.learn(schema, payload, 'The payload');
+      const { data, error } = schema.safeParse(payload);
+      if (error)
+        throw new ProvisioError(
+          'invalid-input',
+          vault.redact(`The payload of "${name}" is wrong: ${describeIssues(error.issues)}`),
+        );
+      if (schemas.size === 1) payload = data;
+    }
+    learnSecrets(wiring, vault, account, {}, payload);
+
+    const isNew = await storeSignal(store.general, account, name, vault.seal(payload ?? null));
+    // Told even of a duplicate, in case the first sender died between these two writes.
+    const [woken] = await postToAccount(
+      store.general,
+      account,
+      encode({ type: 'signal', name } satisfies Message),
+    );
+    if (woken) {
+      this.worker.nudge(woken.id);
+      this.hints.send('message');
+      this.scheduler.announce(woken);
+    }
+    return { duplicate: !isNew, run: woken?.id ?? row.open?.[0]?.id };
+  }
+}

@@ -1,0 +1,178 @@
+import { ProvisioError } from '@provisio/core';
+import { databaseCause, loadRequested, loadRun, Session, writeAll } from '@provisio/store/internal';
+import type { Submission, Submitted, Transaction } from '@provisio/store/internal';
+import { inject, injectable } from 'tsyringe';
+import { newId } from '../ids.js';
+import { Progress } from '../journal/progress.js';
+import type { Request } from '../journal/request.js';
+import { Services } from '../run/services.js';
+import { Hints } from '../worker/hints.js';
+import { persist } from '../worker/persist.js';
+import { Scheduler } from '../worker/scheduler.js';
+import { Waiters } from '../worker/waiters.js';
+import { Worker } from '../worker/worker.js';
+import type { RunOptions } from './requests.js';
+import { runView, storedRunView, type Run } from './run-view.js';
+import { Vetting } from './vet.js';
+
+/** How long a submission waits for a database that is restarting. */
+const PATIENCE_MS = 15_000;
+const UNIQUE_VIOLATION = '23505';
+
+/** Either a new run's id, or the run that an earlier submission of the same request stored. */
+type Stored = { id: string; status: string; repeated?: Run };
+
+/** Checks requests, stores them as runs, and sees that a worker takes them. */
+@injectable()
+export class Submitter {
+  /** Each account's last submission under way, so that calls are stored in the order made. */
+  private readonly underWay = new Map<string, Promise<unknown>>();
+
+  constructor(
+    @inject(Services) private readonly services: Services,
+    @inject(Worker) private readonly worker: Worker,
+    @inject(Scheduler) private readonly scheduler: Scheduler,
+    @inject(Waiters) private readonly waiters: Waiters,
+    @inject(Hints) private readonly hints: Hints,
+  ) {}
+
+  async submit(request: Request, options: RunOptions): Promise<Run> {
+    const { account, signal, transaction } = options;
+    signal?.throwIfAborted();
+    const store = () => this.store(request, options);
+    // One that is waiting for a lock of the host's transaction must not hold that transaction up.
+    const storing =
+      (transaction ? undefined : this.underWay.get(account))?.then(store, store) ?? store();
+    this.underWay.set(account, storing);
+    let stored: Stored;
+    try {
+      stored = await storing;
+    } finally {
+      if (this.underWay.get(account) === storing) this.underWay.delete(account);
+    }
+
+    const { id, status, repeated } = stored;
+    if (options.wait === false || transaction) {
+      const facts = { id, account, operation: request.operation, status, finishedAt: null };
+      return (
+        repeated ?? runView({ ...facts, createdAt: this.services.clock.now() }, new Progress())
+      );
+    }
+    if (repeated) this.waiters.check.ask();
+    return this.waiters.wait(id, signal);
+  }
+
+  async idle(): Promise<void> {
+    await Promise.allSettled(this.underWay.values());
+  }
+
+  private async store(request: Request, options: RunOptions): Promise<Stored> {
+    const { store, triggers } = this.services;
+    const { account, requestId, bulk = false } = options;
+    const host = options.transaction && new Session(options.transaction as Transaction, false);
+    const deadline = performance.now() + PATIENCE_MS;
+    const patiently = <Result>(query: () => Promise<Result>) =>
+      persist(query, () => performance.now() < deadline);
+
+    const vetting = new Vetting(this.services, account, request);
+    try {
+      await patiently(() => vetting.check());
+    } catch (error) {
+      // The first submission may be the very reason why a repeat no longer fits the account.
+      const earlier =
+        requestId === undefined ? undefined : await loadRequested(store.general, requestId);
+      if (!earlier) throw error;
+      return repeatOf(storedRunView(earlier), account, request);
+    }
+    if (triggers.hasUndeclared) await patiently(() => triggers.declare());
+
+    const { vault, providers } = vetting;
+    const { operation } = request;
+    const id = newId();
+    const submission: Submission = {
+      kind: 'submission',
+      id,
+      account,
+      operation,
+      requestId,
+      providers,
+      bulk,
+      request: vault.sealRecord(request),
+    };
+    const submitted = host
+      ? await this.storeWithin(host, submission)
+      : await this.storeAndStart(submission, request, vetting, patiently);
+    if (submitted) return { id, status: submitted.is === 'claimed' ? 'running' : 'queued' };
+
+    const session = host ?? store.general;
+    const row = await patiently(() =>
+      requestId === undefined ? loadRun(session, id) : loadRequested(session, requestId),
+    );
+    if (!row) throw new ProvisioError('database', 'The run was not stored. Submit it again.');
+    return repeatOf(storedRunView(row), account, request);
+  }
+
+  private async storeAndStart(
+    submission: Submission,
+    request: Request,
+    { vault }: Vetting,
+    patiently: <Result>(query: () => Promise<Result>) => Promise<Result>,
+  ): Promise<Submitted | undefined> {
+    const { store, settings, triggers, clock } = this.services;
+    const { id, account, providers, bulk } = submission;
+    const { leaseMs } = settings.worker;
+    const isReserved = this.worker.reserve(bulk);
+    if (isReserved) submission.leaseMs = leaseMs;
+    const claimedAt = performance.now();
+    let submitted: Submitted | undefined;
+    try {
+      submitted = await patiently(() => store.submit(submission)).catch(ignoreRepeat);
+      if (submitted) triggers.refresh(submitted.editedTriggers);
+    } finally {
+      const isFresh = submitted?.turn === 1;
+      const claim = {
+        id,
+        account,
+        fence: 1,
+        leaseMs,
+        claimedAt,
+        request,
+        vault,
+        providers,
+        bulk,
+        inbox: [],
+        isFresh,
+        createdAt: clock.now(),
+      };
+      if (isReserved) this.worker.fill(bulk, submitted?.is === 'claimed' ? claim : undefined);
+    }
+    if (submitted?.is === 'due') this.scheduler.announce(submission);
+    if (submitted?.is === 'blocked') await this.scheduler.advance(account);
+    return submitted;
+  }
+
+  private async storeWithin(host: Session, submission: Submission): Promise<Submitted | undefined> {
+    // In a savepoint, so that a repeated request does not abort the host's transaction.
+    const written = await host
+      .transaction((session) => writeAll(session, [submission]))
+      .catch(ignoreRepeat);
+    const submitted = written?.[0] as Submitted | undefined;
+    if (submitted)
+      await this.hints.sendOnCommit(submitted.is === 'blocked' ? 'queued' : 'work', host);
+    return submitted;
+  }
+}
+
+/** Two submissions with one request id raced, and this one lost. */
+function ignoreRepeat(error: unknown): undefined {
+  if (databaseCause(error)?.sqlState === UNIQUE_VIOLATION) return undefined;
+  throw error;
+}
+
+function repeatOf(run: Run, account: string, { operation }: Request): Stored {
+  if (run.account !== account || run.operation !== operation) {
+    const message = `requestId: it was used before, for another account or operation (run ${run.id}).`;
+    throw new ProvisioError('invalid-input', message);
+  }
+  return { id: run.id, status: run.status, repeated: run };
+}

@@ -1,0 +1,211 @@
+import { ProvisioError } from '@provisio/core';
+import { encode, loadAccount, postToRun, withdrawRun } from '@provisio/store/internal';
+import { inject, injectable } from 'tsyringe';
+import type { JournalEvent } from '../journal/events.js';
+import { Progress, type StepProgress } from '../journal/progress.js';
+import type { Attribution, Message } from '../journal/request.js';
+import { upgrade } from '../journal/stored-objects.js';
+import { messageOf } from '../problem.js';
+import { cancellation } from '../run/messages.js';
+import { Services } from '../run/services.js';
+import { openAccount } from '../run/stored-account.js';
+import type { Vault } from '../secrets/vault.js';
+import { readForAdoption } from '../steps/adopt.js';
+import { checkState } from '../steps/results.js';
+import { Hints } from '../worker/hints.js';
+import { Scheduler } from '../worker/scheduler.js';
+import { Worker } from '../worker/worker.js';
+import { checkChoice, checkData, checkName } from './check-request.js';
+import type { WaitOptions } from './requests.js';
+import { eventsIn, noSuchRun, storedRunView, type Run } from './run-view.js';
+import { Runs } from './runs.js';
+
+export type WayOutOptions = Attribution & WaitOptions;
+
+export interface ResolveOptions extends WayOutOptions {
+  /** `adopt`: this is the object. `not-created`: there is none. `abandon`: go on without knowing. */
+  as: 'adopt' | 'not-created' | 'abandon';
+  /** The step's name or its resource. Needed only when several are halted. */
+  step?: string;
+  /** To adopt: the service's id of the object, or its state if the plugin cannot read it. */
+  id?: string;
+  state?: unknown;
+}
+
+const wrongStatus = (message: string) => new ProvisioError('wrong-status', message);
+
+function attributionOf({ by, reason }: Attribution): Attribution {
+  return {
+    by: by === undefined ? by : checkName('by', by),
+    reason: reason && String(checkData('reason', reason)),
+  };
+}
+
+/** Retry, cancel and resolve. Each is a message to the run, which its one writer acts on. */
+@injectable()
+export class WaysOut {
+  constructor(
+    @inject(Services) private readonly services: Services,
+    @inject(Runs) private readonly runs: Runs,
+    @inject(Scheduler) private readonly scheduler: Scheduler,
+    @inject(Worker) private readonly worker: Worker,
+    @inject(Hints) private readonly hints: Hints,
+  ) {}
+
+  async retry(id: string, options: WayOutOptions = {}): Promise<Run> {
+    return this.post(
+      id,
+      ['needs-attention'],
+      { type: 'retry', ...attributionOf(options) },
+      options,
+    );
+  }
+
+  async cancel(id: string, options: WayOutOptions = {}): Promise<Run> {
+    const { run, progress } = await this.load(id);
+    const message: Message = { type: 'cancel', ...attributionOf(options) };
+    if (run.status === 'queued' && (await this.withdraw(run, message)))
+      return (await this.load(id)).run;
+    if (
+      !run.finishedAt &&
+      (run.operation === 'delete' || (progress.stage ?? 'apply') !== 'apply')
+    ) {
+      const where = progress.failure
+        ? 'is being rolled back already'
+        : 'is past its point of no return';
+      throw wrongStatus(
+        `Run ${id} ${where}, so it cannot be cancelled. If it is halted, retry or resolve it.`,
+      );
+    }
+    return this.post(id, ['running', 'waiting', 'needs-attention'], message, options);
+  }
+
+  async resolve(id: string, options: ResolveOptions): Promise<Run> {
+    const as = checkChoice('as', options?.as ?? ('' as never), [
+      'adopt',
+      'not-created',
+      'abandon',
+    ] as const);
+    const { run, progress } = await this.load(id);
+    if (run.status !== 'needs-attention')
+      throw wrongStatus(`Run ${id} is ${run.status}, so there is nothing to resolve.`);
+    const step = haltedStep(progress, options.step);
+    const vault = this.services.newVault();
+    const state = as === 'abandon' ? undefined : await this.stateFor(run, step, options, vault);
+    const message: Message = {
+      type: 'resolve',
+      step: step.index,
+      as: options.as,
+      state,
+      ...attributionOf(options),
+    };
+    return this.post(id, ['needs-attention'], message, options, vault);
+  }
+
+  private async load(id: string) {
+    const row = await this.runs.row(id);
+    if (!row) throw noSuchRun(id);
+    return { run: storedRunView(row), progress: new Progress(eventsIn(row.journal)) };
+  }
+
+  private async stateFor(
+    run: Run,
+    step: StepProgress,
+    options: ResolveOptions,
+    vault: Vault,
+  ): Promise<unknown> {
+    const { store, wiring } = this.services;
+    const { objects, signals } = openAccount(await loadAccount(store.general, run.account), vault);
+    const stored = objects.get(step.plan.key ?? step.change?.key);
+    if (!stored?.details.doubt) {
+      throw wrongStatus(`${step.name} is not in doubt about an object. Retry it, or abandon it.`);
+    }
+    if (options.as !== 'adopt') return undefined;
+
+    const binding = await wiring.use(() => wiring.bindingOf(stored));
+    const site = {
+      binding,
+      vault,
+      objects,
+      signals,
+      where: { account: run.account, step: step.name },
+    };
+    const { read, readById } = binding.resource;
+    const id = options.id === undefined ? undefined : checkName('id', String(options.id));
+    if (id === undefined && options.state === undefined && binding.kind === 'resource') {
+      throw new ProvisioError(
+        'invalid-input',
+        'To adopt, give the id of the object, or its state.',
+      );
+    }
+    try {
+      if (id !== undefined && options.state === undefined && (read ?? readById)) {
+        return await readForAdoption(this.services, site, upgrade(stored, binding), id);
+      }
+      return checkState(site, 'read', checkData('state', options.state ?? { ...stored.input, id }));
+    } catch (error) {
+      const advice =
+        (read ?? readById) ? '' : ' The plugin cannot read it, so give its whole state.';
+      throw new ProvisioError(
+        'invalid-input',
+        vault.redact(`It cannot be adopted: ${messageOf(error)}${advice}`),
+      );
+    }
+  }
+
+  private async withdraw(
+    { id, account, operation }: Run,
+    message: Message & Attribution,
+  ): Promise<boolean> {
+    const { store, clock, listeners } = this.services;
+    const at = clock.now();
+    const events: JournalEvent[] = [
+      { type: 'received', message, at },
+      { type: 'failing', problem: cancellation(message), at },
+      { type: 'rested', status: 'rolled-back', at },
+    ];
+    if (!(await withdrawRun(store.general, id, encode(events)))) return false;
+    listeners.publish({ run: id, account, operation }, events);
+    this.hints.send('rested');
+    await this.scheduler.advance(account);
+    return true;
+  }
+
+  private async post(
+    id: string,
+    statuses: string[],
+    message: Message,
+    options: WaitOptions,
+    vault = this.services.newVault(),
+  ) {
+    const [woken] = await postToRun(
+      this.services.store.general,
+      checkName('run', id),
+      statuses,
+      vault.sealRecord(message),
+    );
+    if (!woken) {
+      const { run } = await this.load(id);
+      throw wrongStatus(
+        `Run ${id} is ${run.status}. A ${message.type} is for a run that is ${statuses.join(' or ')}.`,
+      );
+    }
+    this.worker.nudge(id);
+    this.hints.send('message');
+    this.scheduler.announce(woken);
+    return options.wait === false ? (await this.load(id)).run : this.runs.wait(id, options);
+  }
+}
+
+function haltedStep(progress: Progress, name: string | undefined): StepProgress {
+  const halted = [...progress.open].filter(({ status }) => status === 'halted');
+  const named = halted.filter(
+    (step) => name === undefined || step.name === name || step.plan.resource === name,
+  );
+  if (named.length === 1 && named[0]) return named[0];
+  const choices = halted.map((step) => `${step.name} (${step.plan.resource})`).join(', ');
+  throw new ProvisioError(
+    'invalid-input',
+    `step: name one of the halted steps, or its resource: ${choices}.`,
+  );
+}

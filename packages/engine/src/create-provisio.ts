@@ -1,0 +1,122 @@
+import { ProvisioError } from '@provisio/core';
+import { openStore, type Store } from '@provisio/store/internal';
+import type { DependencyContainer } from 'tsyringe';
+import { Accounts } from './api/accounts.js';
+import { Drift } from './api/drift.js';
+import { Feed } from './api/feed.js';
+import { Inspector } from './api/inspector.js';
+import { Planner } from './api/planner.js';
+import { operations } from './api/requests.js';
+import { Runs } from './api/runs.js';
+import { Signals } from './api/signals.js';
+import { Steps } from './api/steps.js';
+import { Submitter } from './api/submitter.js';
+import { WaysOut } from './api/ways-out.js';
+import type { ProvisioConfig } from './config/config.js';
+import { checkConfig } from './config/settings.js';
+import { createContainer } from './container.js';
+import type { Provisio } from './provisio.js';
+import { Services } from './run/services.js';
+import { Keyring } from './secrets/keyring.js';
+import { checkAtStartUp } from './start-up.js';
+import { Hints } from './worker/hints.js';
+import { closeOnSigterm } from './worker/on-sigterm.js';
+import { Scheduler } from './worker/scheduler.js';
+import { Waiters } from './worker/waiters.js';
+import { Worker } from './worker/worker.js';
+
+/** Opens the database, brings its schema up to date, and starts a worker unless told not to. */
+export async function createProvisio(config: ProvisioConfig = {}): Promise<Provisio> {
+  const settings = checkConfig(config);
+  const store = await openStore(settings.database);
+  const container = createContainer(settings, store);
+  let services: Services | undefined;
+  try {
+    await container.resolve(Keyring).check();
+    services = container.resolve(Services);
+    await checkAtStartUp(services);
+    await container.resolve(Hints).listen();
+    const worker = settings.works ? container.resolve(Worker).start() : undefined;
+    await settings.dispatcher?.start({ worker, log: services.logger });
+  } catch (error) {
+    await (services ? shutDown(container, store) : store.close());
+    throw error;
+  }
+
+  let closing: Promise<void> | undefined;
+  const close = (): Promise<void> => (closing ??= shutDown(container, store).finally(unhook));
+  const unhook = settings.works ? closeOnSigterm(close) : undefined;
+  return assemble(container, () => closing !== undefined, close);
+}
+
+async function shutDown(container: DependencyContainer, store: Store): Promise<void> {
+  const { settings, permits, wiring } = container.resolve(Services);
+  try {
+    await container.resolve(Submitter).idle();
+    await container.resolve(Worker).stop();
+    await container.resolve(Scheduler).close();
+    await settings.dispatcher?.close();
+  } finally {
+    container.resolve(Waiters).close();
+    await permits.close();
+    wiring.close();
+    await store.close();
+  }
+}
+
+function assemble(
+  container: DependencyContainer,
+  isClosed: () => boolean,
+  close: () => Promise<void>,
+): Provisio {
+  const { listeners } = container.resolve(Services);
+  const accounts = container.resolve(Accounts);
+  const drift = container.resolve(Drift);
+  const inspector = container.resolve(Inspector);
+  const runs = container.resolve(Runs);
+  const steps = container.resolve(Steps);
+  const waysOut = container.resolve(WaysOut);
+
+  /** One of a part's methods, bound to it, and refused once the engine is closed. */
+  function expose<Part, Name extends keyof Part>(part: Part, name: Name): Part[Name] {
+    const method = part[name] as (...parameters: unknown[]) => unknown;
+    const refuse = () => Promise.reject(new ProvisioError('closed', 'Provisio has been closed.'));
+    return ((...parameters: unknown[]) =>
+      isClosed() ? refuse() : method.apply(part, parameters)) as Part[Name];
+  }
+
+  return {
+    ...operations(expose(container.resolve(Submitter), 'submit')),
+    plan: operations(expose(container.resolve(Planner), 'plan')),
+    account: expose(accounts, 'get'),
+    accounts: expose(accounts, 'list'),
+    erase: expose(accounts, 'erase'),
+    signal: expose(container.resolve(Signals), 'send'),
+    drift: expose(drift, 'ofAccount'),
+    driftAll: () => drift.ofAll(),
+    runs: {
+      get: expose(runs, 'get'),
+      list: expose(runs, 'list'),
+      wait: expose(runs, 'wait'),
+      history: expose(runs, 'history'),
+      prune: expose(runs, 'prune'),
+      retry: expose(waysOut, 'retry'),
+      cancel: expose(waysOut, 'cancel'),
+      resolve: expose(waysOut, 'resolve'),
+    },
+    steps: {
+      list: expose(steps, 'list'),
+      set: expose(steps, 'set'),
+      reset: expose(steps, 'reset'),
+      changes: expose(steps, 'changes'),
+    },
+    on: (type, listener) => listeners.on(type, listener),
+    events: expose(container.resolve(Feed), 'read'),
+    providers: expose(inspector, 'providers'),
+    tree: expose(inspector, 'tree'),
+    inputSchema: expose(inspector, 'inputSchema'),
+    check: expose(inspector, 'check'),
+    ping: expose(inspector, 'ping'),
+    close,
+  };
+}

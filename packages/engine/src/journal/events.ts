@@ -1,0 +1,142 @@
+// The stored format of a run's journal. Add to it; never change what a field means.
+import type { Verb } from '@provisio/core/internal';
+import type { Problem } from '../problem.js';
+import type { Edits } from '../wiring/selection.js';
+import type { Edge, HeldObject } from './holdings.js';
+import type { Message, Wanted } from './request.js';
+
+/**
+ * A run goes through stages, each a graph of steps. Only `apply` can be rolled back; its end is the
+ * point of no return.
+ */
+export type Stage = 'apply' | 'rollback' | 'cleanup' | 'rebuild' | 'suspend' | 'triggers';
+
+export type Task =
+  /** Make it unless it exists. */
+  | 'ensure'
+  /** Make, update or replace it, so that it matches its input. */
+  | 'converge'
+  /** Read it, and then converge. */
+  | 'repair'
+  /** Like `ensure`, but an action runs even if it has run before. */
+  | 'trigger'
+  | 'adopt'
+  | 'remove'
+  | 'revert'
+  | 'suspend'
+  | 'resume';
+
+export interface PlannedNeed extends Omit<Edge, 'key'> {
+  name: string;
+  optional?: boolean;
+}
+
+export interface PlannedStep {
+  task: Task;
+  /** `crm::create-contact`. What a `converge` turns out to do renames it. */
+  name: string;
+  /** The object's name. */
+  resource: string;
+  /** Positions within the stage. */
+  after: number[];
+  needs?: PlannedNeed[];
+  /** It is here only because these steps trigger it, so one of them must succeed. */
+  triggeredBy?: number[];
+  priority?: number;
+  /** The object, when it exists already. */
+  key?: string;
+  /** For `revert`: the step to undo, by its position in the run. */
+  undoes?: number;
+}
+
+/** What a step set out to do: enough to finish it, and to undo it. */
+export interface Change {
+  /** `record` changes our record alone. */
+  verb: Verb | 'adopt' | 'record';
+  key: string;
+  callKey?: string;
+  input?: unknown;
+  needs?: Edge[];
+  version?: number;
+  before?: HeldObject;
+  /** In a repair: the state that was read. */
+  state?: unknown;
+  /** The key of the object that a create replaces. */
+  replaces?: string;
+}
+
+export type ResourceChange =
+  | 'created'
+  | 'updated'
+  | 'deleted'
+  | 'suspended'
+  | 'resumed'
+  | 'adopted'
+  /** The account began or ceased to use an object that it did not make or remove. */
+  | 'linked'
+  | 'released'
+  | 'left-behind';
+
+export type SkipReason =
+  /** It is as it should be. */
+  | 'unchanged'
+  /** Something that it needs, or the step that would trigger it, did not succeed. */
+  | 'unreached'
+  /** It must be deleted first, which waits for the point of no return. */
+  | 'deferred'
+  | 'unsupported'
+  | 'abandoned';
+
+export type StepEventBody =
+  | { type: 'intent'; change: Change }
+  | {
+      type: 'done';
+      change?: Change;
+      effect?: ResourceChange;
+      remoteId?: string;
+      leftBehind?: string;
+    }
+  | { type: 'skipped'; why: SkipReason; note?: string }
+  | {
+      type: 'sleeping';
+      until: number;
+      why: 'retry' | 'poll' | 'settle';
+      problem?: Problem;
+      /** It uses up an attempt. */
+      counted?: boolean;
+      /** The call may have taken effect. */
+      unknown?: boolean;
+      change?: Change;
+    }
+  | { type: 'waiting'; signal: string; until?: number }
+  | { type: 'failed'; problem: Problem; tolerated?: boolean; unknown?: boolean }
+  | { type: 'halted'; problem: Problem; unknown?: boolean }
+  /** A shared object is this step's to make. */
+  | { type: 'reserved'; change: Change }
+  | { type: 'reopened' };
+
+export type StepEvent = StepEventBody & {
+  at: number;
+  /** Its position in the run. */
+  step: number;
+  name: string;
+  resource: string;
+};
+
+export type RestingStatus =
+  'succeeded' | 'rolled-back' | 'needs-attention' | 'waiting' | 'superseded';
+
+export const isFinal = (status: RestingStatus) =>
+  status !== 'waiting' && status !== 'needs-attention';
+
+export type RunEventBody =
+  | { type: 'began'; input: unknown; wanted: Wanted; edits?: Edits; accountStatus: string }
+  | { type: 'stage'; stage: Stage; steps: PlannedStep[] }
+  | { type: 'received'; message: Message }
+  /** The run fails for a reason other than one of its steps. */
+  | { type: 'failing'; problem: Problem }
+  /** A worker could not carry it on, and left it for another. */
+  | { type: 'declined'; problem: Problem }
+  | { type: 'rested'; status: RestingStatus };
+
+export type JournalEvent = StepEvent | (RunEventBody & { at: number });

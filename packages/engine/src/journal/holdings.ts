@@ -1,0 +1,138 @@
+import type { Unchecked } from '@provisio/core';
+
+/** A dependency, as it stood when the dependent was last written. */
+export interface Edge {
+  alias: string;
+  key: string;
+  /** Set when the alias stands for all the objects of a resource with `each`. */
+  item?: string;
+  removeFirst?: boolean;
+}
+
+/** Why we cannot say whether a create took effect. */
+export interface Doubt {
+  /** When we stopped waiting for the last send. */
+  since: number;
+  /** When the first send under the present idempotency key left. */
+  firstSentAt: number;
+  /** The create did succeed, but its reply was unusable: it must never be sent again. */
+  made?: boolean;
+  reply?: unknown;
+}
+
+export type ObjectStatus =
+  /** Reserved. Nothing is known to exist. */
+  | 'creating'
+  /** It may exist: see its `doubt`. */
+  | 'uncertain'
+  | 'active'
+  | 'suspended'
+  /** A repair found it gone. */
+  | 'missing'
+  /** It could not be removed. The next create reuses it. */
+  | 'left-behind'
+  /** It may exist, and an operator chose to leave it at that. */
+  | 'abandoned';
+
+/** Our record of one remote object, or of an action that has run. */
+export interface HeldObject {
+  key: string;
+  /** `crm.contact`, or `crm.seat[sales]` with `each`. */
+  name: string;
+  provider: string;
+  type: string;
+  kind: 'resource' | 'action';
+  status: ObjectStatus;
+  /** To be removed once nothing needs it. */
+  retired: boolean;
+  input: Unchecked;
+  state?: Unchecked;
+  remoteId?: string;
+  version: number;
+  needs: Edge[];
+  sharedKey?: string;
+  /** This account is the one creating, changing or deleting the shared object. */
+  held?: boolean;
+  /** The input that this account last asked of the shared object. */
+  asked?: unknown;
+  details: Details;
+}
+
+export interface Details {
+  doubt?: Doubt;
+  /** Why it is left behind or abandoned. */
+  reason?: string;
+  /** It was adopted as not deletable, or made under `retain`. */
+  retain?: boolean;
+  /** It is someone else's: used, but never changed or deleted. */
+  borrowed?: boolean;
+  /** The config's `resources` had it, so its leaving that list means that it is unwanted. */
+  listed?: boolean;
+  /** It is being removed by a rollback. */
+  undone?: boolean;
+  /** Made by a trigger outside the account's wiring, so an update leaves it alone. */
+  triggered?: boolean;
+  madeAt?: number;
+  /** Its id when it was made, if that has changed since. */
+  firstId?: string;
+  /** For what a worker made after losing its lease: the key that it was made under. */
+  lateKey?: string;
+}
+
+/** Whether the account uses it now. */
+export function isCurrent({ status, retired }: HeldObject): boolean {
+  return !retired && (status === 'active' || status === 'suspended' || status === 'missing');
+}
+
+export function amend(object: HeldObject, details: Details): HeldObject {
+  return { ...object, details: { ...object.details, ...details } };
+}
+
+/** An account's objects. They are never changed in place. */
+export class Holdings {
+  private readonly byKey = new Map<string, HeldObject>();
+  private readonly byName = new Map<string, Map<string, HeldObject>>();
+
+  constructor(objects: Iterable<HeldObject> = []) {
+    for (const object of objects) this.put(object);
+  }
+
+  get all(): HeldObject[] {
+    return [...this.byKey.values()];
+  }
+
+  get(key: string | undefined): HeldObject | undefined {
+    return key === undefined ? undefined : this.byKey.get(key);
+  }
+
+  named(name: string): HeldObject[] {
+    return [...(this.byName.get(name)?.values() ?? [])];
+  }
+
+  current(name: string): HeldObject | undefined {
+    return this.byName.has(name) ? this.named(name).findLast(isCurrent) : undefined;
+  }
+
+  put(object: HeldObject): void {
+    this.byKey.set(object.key, object);
+    const sameName = this.byName.get(object.name) ?? new Map<string, HeldObject>();
+    this.byName.set(object.name, sameName.set(object.key, object));
+  }
+
+  drop({ key, name }: HeldObject): void {
+    this.byKey.delete(key);
+    this.byName.get(name)?.delete(key);
+  }
+
+  /** What methods and mappings get as `needs`. */
+  statesOf(edges: readonly Edge[]): Record<string, Unchecked> {
+    const states: Record<string, Unchecked> = {};
+    for (const { alias, key, item } of edges) {
+      const state: unknown = this.byKey.get(key)?.state;
+      if (state === undefined) continue;
+      if (item === undefined) states[alias] = state;
+      else (states[alias] ??= Object.create(null))[item] = state;
+    }
+    return states;
+  }
+}

@@ -1,0 +1,193 @@
+import type { Problem } from '../problem.js';
+import type { Change, JournalEvent, PlannedStep, ResourceChange } from './events.js';
+import type { SkipReason, Stage, StepEvent } from './events.js';
+import type { Message } from './request.js';
+
+export type StepStatus =
+  'pending' | 'running' | 'sleeping' | 'waiting' | 'done' | 'skipped' | 'failed' | 'halted';
+
+export interface StepProgress {
+  readonly index: number;
+  readonly stage: Stage;
+  /** Its position within the stage. */
+  readonly position: number;
+  readonly plan: PlannedStep;
+  /** The steps that it comes after. */
+  readonly after: StepProgress[];
+  readonly followers: StepProgress[];
+  name: string;
+  status: StepStatus;
+  /** How many of `after` have yet to end. */
+  blockers: number;
+  /** Calls sent. */
+  attempts: number;
+  /** Attempts used up. */
+  failures: number;
+  change?: Change;
+  effect?: ResourceChange;
+  remoteId?: string;
+  leftBehind?: string;
+  skipped?: SkipReason;
+  note?: string;
+  problem?: Problem;
+  signal?: string;
+  waitingSince?: number;
+  startedAt?: number;
+  sentAt?: number;
+  endedAt?: number;
+  /** When it is due again: the end of its sleep, or its deadline. */
+  wakeAt?: number;
+  /** When its present spell of retrying or polling began. */
+  stuckSince?: number;
+  /** When a call of its last ended in an unknown outcome. */
+  unknownAt?: number;
+}
+
+const ENDED = new Set<StepStatus>(['done', 'skipped', 'failed']);
+
+/** A run, as its journal tells it. Pure: the same events always give the same progress. */
+export class Progress {
+  began: Extract<JournalEvent, { type: 'began' }> | undefined;
+  stage: Stage | undefined;
+  readonly stages: Stage[] = [];
+  readonly steps: StepProgress[] = [];
+  /** The present stage's steps that nothing blocks and that have not ended. */
+  readonly open = new Set<StepProgress>();
+  /** Why the run is rolled back. */
+  failure: Problem | undefined;
+  declined: Problem | undefined;
+  readonly received: { at: number; message: Message }[] = [];
+
+  constructor(events: Iterable<JournalEvent> = []) {
+    for (const event of events) this.apply(event);
+  }
+
+  stepsOf(stage: Stage): StepProgress[] {
+    return this.steps.filter((step) => step.stage === stage);
+  }
+
+  apply(event: JournalEvent): void {
+    this.declined = undefined;
+    switch (event.type) {
+      case 'began':
+        this.began = event;
+        return;
+      case 'stage':
+        return this.beginStage(event.stage, event.steps);
+      case 'received':
+        this.received.push({ at: event.at, message: event.message });
+        return;
+      case 'failing':
+        this.failure ??= event.problem;
+        return;
+      case 'declined':
+        this.declined = event.problem;
+        return;
+      case 'rested':
+        return;
+      default:
+        return this.advance(event);
+    }
+  }
+
+  private beginStage(stage: Stage, plans: PlannedStep[]): void {
+    this.stage = stage;
+    this.stages.push(stage);
+    this.open.clear();
+    const first = this.steps.length;
+    for (const plan of plans) {
+      const after = plan.after.map((position) => this.stepAt(first + position));
+      const step: StepProgress = {
+        index: this.steps.length,
+        stage,
+        position: this.steps.length - first,
+        plan,
+        after,
+        followers: [],
+        name: plan.name,
+        status: 'pending',
+        blockers: after.length,
+        attempts: 0,
+        failures: 0,
+      };
+      this.steps.push(step);
+      for (const earlier of after) earlier.followers.push(step);
+      if (step.blockers === 0) this.open.add(step);
+    }
+  }
+
+  stepAt(index: number): StepProgress {
+    const step = this.steps[index];
+    if (!step) throw new Error(`The journal names step ${index}, which the run does not have.`);
+    return step;
+  }
+
+  private advance(event: StepEvent): void {
+    const step = this.stepAt(event.step);
+    if (!this.open.has(step)) {
+      throw new Error(`${step.name} cannot be ${event.type}: it is blocked or has ended.`);
+    }
+    step.name = event.name;
+    step.startedAt ??= event.at;
+    step.wakeAt = undefined;
+    if ('change' in event && event.change) step.change = event.change;
+    if ('problem' in event && event.problem) step.problem = event.problem;
+    if ('unknown' in event && event.unknown) step.unknownAt = event.at;
+    transition(step, event);
+    if (event.type === 'failed' && !event.tolerated) this.failure ??= event.problem;
+    if (!ENDED.has(step.status)) return;
+
+    step.endedAt = event.at;
+    this.open.delete(step);
+    for (const follower of step.followers) {
+      if (--follower.blockers === 0) this.open.add(follower);
+    }
+  }
+}
+
+function transition(step: StepProgress, event: StepEvent): void {
+  switch (event.type) {
+    case 'reserved':
+      step.status = 'pending';
+      return;
+    case 'intent':
+      step.status = 'running';
+      step.attempts += 1;
+      step.sentAt = event.at;
+      return;
+    case 'done':
+      step.status = 'done';
+      step.effect = event.effect;
+      step.remoteId = event.remoteId;
+      step.leftBehind = event.leftBehind;
+      step.problem = undefined;
+      return;
+    case 'skipped':
+      step.status = 'skipped';
+      step.skipped = event.why;
+      step.note = event.note;
+      return;
+    case 'sleeping':
+      step.status = 'sleeping';
+      step.wakeAt = event.until;
+      step.stuckSince ??= event.at;
+      if (event.counted) step.failures += 1;
+      return;
+    case 'waiting':
+      step.status = 'waiting';
+      step.signal = event.signal;
+      step.waitingSince ??= event.at;
+      step.wakeAt = event.until;
+      return;
+    case 'failed':
+    case 'halted':
+      step.status = event.type;
+      return;
+    case 'reopened':
+      step.status = 'pending';
+      step.failures = 0;
+      step.stuckSince = undefined;
+      step.waitingSince = undefined;
+      return;
+  }
+}

@@ -1,0 +1,38 @@
+import type { HeldObject } from './holdings.js';
+
+/** What a run was asked to do. */
+export type Request =
+  | { operation: 'create'; targets: string[]; input?: unknown }
+  | { operation: 'update'; input?: unknown }
+  | { operation: 'repair' | 'suspend' | 'resume' }
+  | { operation: 'delete'; target?: string }
+  | { operation: 'adopt'; resource: string; id: string; deletable: boolean; input?: unknown }
+  /** Submitted by a worker that lost its lease, for what it may have made since. */
+  | { operation: 'reconcile'; objects: HeldObject[] };
+
+export type Operation = Request['operation'];
+
+/** What an account has asked for so far. */
+export interface Wanted {
+  targets: string[];
+  /** Deleted on request, so an update does not bring them back. */
+  removed?: string[];
+}
+
+/** Who took a way out, and why. */
+export interface Attribution {
+  by?: string;
+  reason?: string;
+}
+
+/** Sent to a run from outside. */
+export type Message =
+  | { type: 'signal'; name: string }
+  | { type: 'stop'; deletion: string }
+  | ({ type: 'retry' | 'cancel' } & Attribution)
+  | ({
+      type: 'resolve';
+      step: number;
+      as: 'adopt' | 'not-created' | 'abandon';
+      state?: unknown;
+    } & Attribution);

@@ -1,0 +1,53 @@
+import type { Progress, StepProgress } from './progress.js';
+
+export type Next =
+  | { do: 'start'; steps: StepProgress[] }
+  /** Calls are in flight. Look again when one ends, or at this time. */
+  | { do: 'await-calls'; until?: number }
+  | { do: 'end-stage' }
+  /** Nothing is in flight, so the run needs no worker until this time or until a message comes. */
+  | { do: 'rest'; status: 'running' | 'waiting' | 'needs-attention'; until?: number };
+
+const MOST_STEPS_AT_ONCE = 64;
+
+/** What the worker knows and the journal does not. */
+export interface Activity {
+  busy: ReadonlySet<StepProgress>;
+  /** Steps that a limit or a lock has put off, and until when. */
+  putOff: ReadonlyMap<StepProgress, number>;
+}
+
+/** The one place that decides what a run does next. No I/O. */
+export function whatNext(progress: Progress, { busy, putOff }: Activity, now: number): Next {
+  const isFailing = progress.failure !== undefined && progress.stage === 'apply';
+  if (isFailing || progress.open.size === 0) {
+    return busy.size > 0 ? { do: 'await-calls' } : { do: 'end-stage' };
+  }
+
+  const due: StepProgress[] = [];
+  let until = Infinity;
+  let isAsleep = false;
+  let isHalted = false;
+  for (const step of progress.open) {
+    if (busy.has(step)) continue;
+    if (step.status === 'halted') {
+      isHalted = true;
+      continue;
+    }
+    const isWaiting = step.status === 'waiting' && !putOff.has(step);
+    const wakeAt = putOff.get(step) ?? step.wakeAt ?? (isWaiting ? Infinity : now);
+    if (wakeAt <= now) due.push(step);
+    else until = Math.min(until, wakeAt);
+    isAsleep ||= !isWaiting;
+  }
+
+  const room = MOST_STEPS_AT_ONCE - busy.size;
+  if (due.length > 0 && room > 0) {
+    due.sort((a, b) => (b.plan.priority ?? 0) - (a.plan.priority ?? 0) || a.index - b.index);
+    return { do: 'start', steps: due.slice(0, room) };
+  }
+  const wake = until === Infinity ? undefined : until;
+  if (busy.size > 0) return { do: 'await-calls', until: wake };
+  if (isAsleep) return { do: 'rest', status: 'running', until: wake };
+  return { do: 'rest', status: isHalted ? 'needs-attention' : 'waiting', until: wake };
+}

@@ -1,0 +1,45 @@
+import { context, metrics, SpanStatusCode, trace } from '@opentelemetry/api';
+import type { Attributes, Span } from '@opentelemetry/api';
+import { injectable } from 'tsyringe';
+import type { Problem } from '../problem.js';
+
+/** Spans and metrics. They cost next to nothing until the host has registered an SDK. */
+@injectable()
+export class Telemetry {
+  private readonly tracer = trace.getTracer('provisio');
+  private readonly meter = metrics.getMeter('provisio');
+
+  readonly runs = this.meter.createCounter('provisio.runs', {
+    description: 'Runs that came to rest, by operation and status.',
+  });
+  readonly heldRuns = this.meter.createUpDownCounter('provisio.runs.held', {
+    description: 'Runs that this worker holds.',
+  });
+  readonly attempts = this.meter.createHistogram('provisio.step.duration', {
+    description: 'Attempts at steps, by step and the status that each left it in.',
+    unit: 's',
+  });
+  readonly requests = this.meter.createCounter('provisio.requests', {
+    description: 'HTTP requests, by provider and outcome.',
+  });
+
+  startSpan(name: string, attributes: Attributes, parent?: Span): Span {
+    const active = context.active();
+    return this.tracer.startSpan(
+      name,
+      { attributes },
+      parent ? trace.setSpan(active, parent) : active,
+    );
+  }
+
+  /** Makes the span the parent of whatever the plugin's own calls record. */
+  within<Result>(span: Span, work: () => Result): Result {
+    return span.isRecording() ? context.with(trace.setSpan(context.active(), span), work) : work();
+  }
+
+  endSpan(span: Span, status: string, problem: Problem | undefined): void {
+    span.setAttribute('provisio.status', status);
+    if (problem) span.setStatus({ code: SpanStatusCode.ERROR, message: problem.message });
+    span.end();
+  }
+}

@@ -1,0 +1,27 @@
+import { ProvisioError } from '@provisio/core';
+
+/** Why a step or a run did not succeed. It holds no secret. */
+export interface Problem {
+  /** Stable: an `Outcome`, an `ErrorCode`, or one of the codes in the operating guide. */
+  code: string;
+  message: string;
+  step?: string;
+  resource?: string;
+}
+
+export function messageOf(thrown: unknown): string {
+  try {
+    // Drizzle's own message lists the query's bound values.
+    if (thrown instanceof Error && 'query' in thrown && 'params' in thrown && thrown.cause) {
+      return messageOf(thrown.cause);
+    }
+    const message = (thrown as Error | undefined)?.message;
+    return typeof message === 'string' && message !== '' ? message : String(thrown);
+  } catch {
+    return 'something that cannot be shown';
+  }
+}
+
+export function codeOf(thrown: unknown): string {
+  return thrown instanceof ProvisioError ? thrown.code : 'internal';
+}

@@ -1,0 +1,82 @@
+import type { Triggers } from '@provisio/core';
+import type { TreeNode } from '@provisio/core/internal';
+import type { Account, AccountFilter, AccountSummary } from './api/accounts.js';
+import type { AccountDrift } from './api/drift.js';
+import type { FeedOptions, FeedPage } from './api/feed.js';
+import type { CheckReport, JsonSchema, ProviderInfo } from './api/inspector.js';
+import type { Operations } from './api/requests.js';
+import type { Leftover, Run } from './api/run-view.js';
+import type { Page, RunFilter } from './api/runs.js';
+import type { SignalOptions, SignalReceipt } from './api/signals.js';
+import type { ProviderStep, StepChange } from './api/steps.js';
+import type { ResolveOptions, WayOutOptions } from './api/ways-out.js';
+import type { Attribution } from './journal/request.js';
+import type { Listener } from './observe/listeners.js';
+import type { ProvisioEvent } from './observe/public-events.js';
+import type { Plan } from './plan/dry-run.js';
+
+/**
+ * An operation resolves with its run once that rests. A request that is wrong in itself throws a
+ * `ProvisioError`, before any call is made.
+ */
+export interface Provisio extends Operations<Run> {
+  /** The same operations as dry runs. They write nothing. */
+  plan: Operations<Plan>;
+
+  account(id: string): Promise<Account | undefined>;
+  /** In order of id. */
+  accounts(filter?: AccountFilter): Promise<Page<AccountSummary>>;
+  /** Gives a waiting step its signal. One that comes early is kept. */
+  signal(options: SignalOptions): Promise<SignalReceipt>;
+  /** Compares an account's local copies with the services. */
+  drift(options: { account: string }): Promise<AccountDrift>;
+  driftAll(): AsyncIterable<AccountDrift>;
+  /** Forgets a deleted account: its input, its runs, and the records of what it left behind. */
+  erase(options: { account: string }): Promise<{ leftBehind: Leftover[] }>;
+
+  runs: {
+    get(id: string): Promise<Run | undefined>;
+    /** Newest first. */
+    list(filter?: RunFilter): Promise<Page<Run>>;
+    /** Resolves once the run rests. */
+    wait(id: string, options?: { signal?: AbortSignal }): Promise<Run>;
+    /** Its events so far, with every attempt. */
+    history(id: string): Promise<ProvisioEvent[]>;
+    /** Tries a halted run's steps again. */
+    retry(id: string, options?: WayOutOptions): Promise<Run>;
+    /** Rolls back a run that has not passed its point of no return. */
+    cancel(id: string, options?: WayOutOptions): Promise<Run>;
+    /** Says what became of a halted step. */
+    resolve(id: string, options: ResolveOptions): Promise<Run>;
+    /** Deletes the runs that ended at least this long ago. Resolves with their number. */
+    prune(options: { olderThanMs: number }): Promise<number>;
+  };
+
+  /** The triggers in `provider_steps`. A change holds for runs that begin after it. */
+  steps: {
+    list(): Promise<ProviderStep[]>;
+    set(step: string, options: Triggers & Attribution): Promise<ProviderStep>;
+    reset(step: string, options?: Attribution): Promise<ProviderStep>;
+    /** Newest first. */
+    changes(): Promise<StepChange[]>;
+  };
+
+  /** Hears what this process's worker commits. Returns the function that unsubscribes. */
+  on<Type extends ProvisioEvent['type']>(type: Type, listener: Listener<Type>): () => void;
+  /** Reads every process's events by cursor, missing none. */
+  events(options?: FeedOptions): Promise<FeedPage>;
+
+  /** Every provider, with its health, limits and resources. It imports every plugin. */
+  providers(): Promise<ProviderInfo[]>;
+  /** An account's objects, or what a target involves, or else all that is wired. */
+  tree(options?: { account?: string; target?: string | readonly string[] }): Promise<TreeNode>;
+  /** The account input that a create of this target takes, as far as schemas tell. */
+  inputSchema(target: string | readonly string[]): Promise<JsonSchema>;
+  /** Loads every provider, and checks its config and the whole graph. */
+  check(): Promise<CheckReport>;
+  /** Rejects unless the database answers. */
+  ping(): Promise<void>;
+
+  /** Waits for calls in flight, hands runs back, and disconnects. Callers still waiting are rejected. */
+  close(): Promise<void>;
+}

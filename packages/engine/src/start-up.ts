@@ -1,0 +1,36 @@
+import { databaseTime, knownProviders, loadEditedTriggers } from '@provisio/store/internal';
+import { DatabaseClock } from './clock.js';
+import { codeOf } from './problem.js';
+import type { Services } from './run/services.js';
+import { providerOf } from './wiring/binding.js';
+import { providersBehind, select } from './wiring/selection.js';
+import { NotLoaded } from './wiring/wiring.js';
+
+/** Checks as much of the config as can be checked without importing a plugin. */
+export async function checkAtStartUp(services: Services): Promise<void> {
+  const { settings, wiring, triggers, store, clock, logger } = services;
+  const askedAt = Date.now();
+  if (clock instanceof DatabaseClock) clock.correct(await databaseTime(store.general), askedAt);
+  triggers.refresh(await loadEditedTriggers(store.general));
+
+  const { providers } = wiring;
+  const named = Object.keys({ ...settings.providers, ...settings.resources, ...settings.steps });
+  for (const name of new Set(named.map(providerOf))) {
+    if (providers.catalogue.isPassed(providers.pluginOf(name))) await wiring.load(name);
+    if (providers.has(name)) continue;
+    // One that was in use here has been uninstalled, and that must not stop other accounts.
+    if (!(await knownProviders(store.general)).includes(name))
+      throw providers.unknown(name, 'in the config');
+    logger.error({ provider: name }, providers.missing(name).message);
+  }
+
+  const bindings = [...wiring.loaded.values()].flatMap((wired) => [...wired.bindings.values()]);
+  const wired = bindings.filter(({ listed, steps }) => listed || settings.steps?.[steps.create]);
+  try {
+    providersBehind(wiring, {}, wired);
+    select(wiring, {}, wired);
+  } catch (error) {
+    if (!(error instanceof NotLoaded) && codeOf(error) !== 'plugin-missing') throw error;
+  }
+  await triggers.declare();
+}

@@ -1,0 +1,146 @@
+import { newId } from '../ids.js';
+import type { Change } from '../journal/events.js';
+import type { HeldObject } from '../journal/holdings.js';
+import { blankObject, decide, edgesOf, type Desired } from '../plan/decide.js';
+import { inputOf, sharedKeyOf } from '../plan/inputs.js';
+import type { Attempt } from './attempt.js';
+import { create } from './create.js';
+import { driftOf, readState } from './results.js';
+import { Setback } from './setback.js';
+import { holdForChange, joinOrReserve } from './shared.js';
+import { update } from './update.js';
+
+/** Makes one object exist and, unless the task is only to ensure that, match its input. */
+export async function converge(attempt: Attempt): Promise<void> {
+  const { step, binding, objects } = attempt;
+  const { task, resource: name } = step.plan;
+  if (step.change?.verb === 'create') return create(attempt, step.change);
+  if (step.change?.before) return update(attempt, step.change);
+
+  const isRepeated = task === 'trigger' && binding.kind === 'action';
+  const current = isRepeated ? undefined : objects.current(name);
+  if (current && current.status !== 'missing' && (task === 'ensure' || task === 'trigger')) {
+    return attempt.skip('unchanged');
+  }
+  if (isCutOff(attempt)) return;
+  if (binding.waitFor && !current && !(await hasSignal(attempt))) return;
+
+  const desired = desiredOf(attempt);
+  if (!desired) return;
+  let drifted: unknown;
+  if (task === 'repair' && current && current.status !== 'missing' && binding.resource.read) {
+    await attempt.prepareToRead();
+    const state = await readState(attempt.run.services.caller, attempt, current);
+    if (state === undefined && !(await markMissing(attempt, current))) return;
+    if (state !== undefined && driftOf(binding, current.state, state).length > 0) drifted = state;
+  }
+
+  const decision = isRepeated ? ({ do: 'create' } as const) : decide(binding, desired, objects);
+  if (decision.do === 'create') {
+    if ('deleteFirst' in decision && decision.deleteFirst && step.stage === 'apply') {
+      return attempt.skip('deferred');
+    }
+    return beginCreate(attempt, desired, 'replaces' in decision ? decision.replaces : undefined);
+  }
+  const before = decision.do === 'nothing' ? current : decision.object;
+  const mends = drifted !== undefined && !!binding.resource.update && !before?.details.borrowed;
+  if (!before || (decision.do === 'nothing' && !mends)) {
+    if (drifted === undefined) return attempt.skip('unchanged');
+    return attempt.skip(
+      'unsupported',
+      'It has changed at the service, and Provisio cannot update it.',
+    );
+  }
+  const { input, needs } = desired;
+  const verb = decision.do === 'update' || mends ? 'update' : 'record';
+  const change: Change = {
+    verb,
+    key: before.key,
+    callKey: newId(),
+    input,
+    needs,
+    before,
+    state: drifted,
+  };
+  return update(attempt, { ...change, version: binding.version });
+}
+
+/** Skips the step if what should lead to it did not happen, or has been left for later. */
+function isCutOff(attempt: Attempt): boolean {
+  const { step, run } = attempt;
+  const { needs = [], triggeredBy } = step.plan;
+  const needed = (name: string) => needs.some((need) => need.name === name);
+  if (step.after.some(({ skipped, plan }) => skipped === 'deferred' && needed(plan.resource))) {
+    attempt.skip('deferred');
+    return true;
+  }
+  const first = step.index - step.position;
+  const fell = (position: number) => {
+    const { status, skipped } = run.progress.stepAt(first + position);
+    return status === 'failed' || skipped === 'unreached';
+  };
+  if (!triggeredBy?.length || !triggeredBy.every(fell)) return false;
+  attempt.skip('unreached', 'The step that triggers it did not succeed.');
+  return true;
+}
+
+/** Undefined when the step has been skipped for lack of something that it needs. */
+export function desiredOf(attempt: Attempt): Desired | undefined {
+  const { step, binding, objects, vault } = attempt;
+  const { context } = attempt.run;
+  const name = step.plan.resource;
+  const needs = edgesOf(step.plan, objects);
+  if ('lacks' in needs)
+    return void attempt.skip('unreached', `It needs ${needs.lacks}, which is not there.`);
+  vault.expect(binding.resource.state, `The state of ${name}`);
+  const input = inputOf(context, binding, name, objects.statesOf(needs));
+  vault.learn(binding.resource.input, input, `The input of ${name}`);
+  return { name, input, needs, sharedKey: sharedKeyOf(context, binding, name) };
+}
+
+async function beginCreate(
+  attempt: Attempt,
+  desired: Desired,
+  replaced?: HeldObject,
+): Promise<void> {
+  const { binding } = attempt;
+  const { input, needs } = desired;
+  const key = newId();
+  const change: Change = {
+    verb: 'create',
+    key,
+    input,
+    needs,
+    version: binding.version,
+    replaces: replaced?.key,
+  };
+  const isShared = desired.sharedKey !== undefined;
+  if (isShared && !(await joinOrReserve(attempt, blankObject(binding, key, desired), change)))
+    return;
+  return create(attempt, change);
+}
+
+/** False when the step has to wait for another account first. */
+async function markMissing(attempt: Attempt, own: HeldObject): Promise<boolean> {
+  const object = await holdForChange(attempt, own, ({ key }) => ({ verb: 'record', key }));
+  if (object) attempt.run.amend({ puts: [{ ...object, status: 'missing', held: undefined }] });
+  return object !== undefined;
+}
+
+/** False when the step now waits for its signal. */
+async function hasSignal(attempt: Attempt): Promise<boolean> {
+  const { step, signals, binding, run } = attempt;
+  if (!binding.waitFor) return true;
+  const { signal, deadlineMs } = binding.waitFor;
+  if (!signals.has(signal)) await run.loadSignals();
+  if (signals.has(signal)) return true;
+  const until =
+    deadlineMs === undefined ? undefined : (step.waitingSince ?? attempt.now) + deadlineMs;
+  if (until !== undefined && attempt.now >= until) {
+    throw new Setback('refused', `The signal "${signal}" did not come in ${deadlineMs} ms.`, {
+      code: 'deadline',
+    });
+  }
+  attempt.record({ event: { type: 'waiting', signal, until } });
+  return false;
+}

@@ -1,0 +1,223 @@
+import {
+  HttpError,
+  token,
+  tokens,
+  type Clock,
+  type Logger,
+  type StepContext,
+} from '@provisio/core';
+import type { Resolvable } from '@provisio/core/internal';
+import type { FinishedCall, OutgoingCall, SessionHooks } from '@provisio/http';
+import type { Transaction } from '@provisio/store/internal';
+import { inject, injectable, type InjectionToken } from 'tsyringe';
+import { settingsToken, type Settings } from '../config/settings.js';
+import type { HeldObject, Holdings } from '../journal/holdings.js';
+import { Traffic, type Lane } from '../limits/traffic.js';
+import { stepLogger } from '../observe/step-logger.js';
+import { Telemetry } from '../observe/telemetry.js';
+import { Credentials } from '../secrets/credentials.js';
+import type { Vault } from '../secrets/vault.js';
+import type { Binding } from '../wiring/binding.js';
+import { Setback, toSetback } from './setback.js';
+
+/** In a local action: the Drizzle transaction that also journals it. */
+export const transactionToken = token<Transaction>('transaction');
+
+export type MethodName =
+  'create' | 'find' | 'read' | 'readById' | 'update' | 'delete' | 'suspend' | 'resume';
+
+/** On whose behalf a method is called: an attempt at a step, or a read outside any run. */
+export interface CallSite {
+  binding: Binding;
+  vault: Vault;
+  objects: Holdings;
+  signals: ReadonlyMap<string, unknown>;
+  where: { account: string; run?: string; step?: string };
+  /** Calls in flight, so that a worker which is stopping can give up on them. */
+  calls?: Set<MethodCall>;
+  /** Throws when no request may leave any more. */
+  guard?(): void;
+  requesting?(): void;
+}
+
+/** What a method gets beyond its object's own key, input, state and needs. */
+export interface CallExtras {
+  callKey?: string;
+  previous?: unknown;
+  id?: string;
+  transaction?: Transaction;
+}
+
+@injectable()
+export class Caller {
+  constructor(
+    @inject(settingsToken) readonly settings: Settings,
+    @inject(tokens.clock) readonly clock: Clock,
+    @inject(tokens.logger) readonly logger: Logger,
+    @inject(Traffic) readonly traffic: Traffic,
+    @inject(Credentials) readonly credentials: Credentials,
+    @inject(Telemetry) readonly telemetry: Telemetry,
+  ) {}
+
+  /** Calls one of a plugin's methods. Whatever goes wrong comes out as a `Setback`. */
+  call(site: CallSite, method: MethodName, object: HeldObject, extras: CallExtras = {}) {
+    return new MethodCall(this, site).run(method, object, extras);
+  }
+}
+
+/** One call of one method, watching its requests to learn what a throw really means. */
+export class MethodCall implements SessionHooks {
+  readonly signal: AbortSignal;
+  private readonly controller = new AbortController();
+  private readonly lane: Lane;
+  private exits: (() => void)[] | undefined;
+  private abandon: ((setback: Setback) => void) | undefined;
+  private writesInFlight = 0;
+  private hasWritten = false;
+  private lostARead = false;
+  private isWithheld = false;
+  private isOver = false;
+
+  constructor(
+    private readonly caller: Caller,
+    private readonly site: CallSite,
+  ) {
+    this.signal = this.controller.signal;
+    this.lane = caller.traffic.of(site.binding.provider);
+  }
+
+  async run(method: MethodName, object: HeldObject, extras: CallExtras): Promise<unknown> {
+    const { stepTimeoutMs } = this.caller.settings.worker;
+    const timer = setTimeout(
+      () => this.abort(`It did not return in ${stepTimeoutMs} ms.`),
+      stepTimeoutMs,
+    );
+    this.site.calls?.add(this);
+    try {
+      return await new Promise((resolve, reject) => {
+        this.abandon = reject;
+        const { resource } = this.site.binding;
+        const implementation = resource[method] as (context: StepContext) => unknown;
+        Promise.resolve(implementation.call(resource, this.contextFor(object, extras))).then(
+          resolve,
+          reject,
+        );
+      });
+    } catch (thrown) {
+      throw this.interpret(thrown, method, extras.transaction !== undefined);
+    } finally {
+      this.isOver = true;
+      clearTimeout(timer);
+      this.site.calls?.delete(this);
+    }
+  }
+
+  abort(why: string, excused = false): void {
+    this.abandon?.(new Setback('unknown', why, { excused }));
+    this.controller.abort();
+  }
+
+  before(call: OutgoingCall): void | Promise<void> {
+    this.site.requesting?.();
+    if (this.lane.limits || this.lane.health.throttledUntil > this.caller.clock.now()) {
+      return this.waitForTurn(call);
+    }
+    if (call.writes) this.writesInFlight += 1;
+  }
+
+  guard(): void {
+    try {
+      if (this.isOver) throw new Setback('refused', 'The method had ended before this request.');
+      this.site.guard?.();
+    } catch (error) {
+      this.isWithheld = true;
+      throw error;
+    }
+  }
+
+  after(call: FinishedCall): void {
+    const { outcome, writes } = call;
+    this.exits?.shift()?.();
+    if (writes) this.writesInFlight -= 1;
+    if (writes && (outcome === 'done' || outcome === 'unknown')) this.hasWritten = true;
+    if (!writes && outcome === 'unknown') this.lostARead = true;
+    if (this.isWithheld || this.signal.aborted) return;
+    this.lane.health.observe(this.site.where.run, call, this.caller.clock.now());
+    this.caller.telemetry.requests.add(1, { provider: this.site.binding.provider.name, outcome });
+  }
+
+  secret(value: string): void {
+    this.caller.credentials.addToken(value);
+  }
+
+  private async waitForTurn({ writes }: OutgoingCall): Promise<void> {
+    const { clock } = this.caller;
+    const { health, limits } = this.lane;
+    for (;;) {
+      const retryAfterMs = health.throttledUntil - clock.now();
+      if (retryAfterMs > 0) {
+        // Half-way through its writes a method waits in place, since giving up would leave doubt.
+        if (!this.hasWritten) {
+          throw new Setback('try-later', 'The service asked us to slow down.', {
+            retryAfterMs,
+            excused: true,
+          });
+        }
+        await new Promise<void>((resolve) => {
+          this.signal.addEventListener('abort', clock.schedule(health.throttledUntil, resolve));
+        });
+      }
+      const exit = await limits?.enter(this.signal);
+      if (health.throttledUntil <= clock.now() || this.signal.aborted) {
+        if (exit) (this.exits ??= []).push(exit);
+        break;
+      }
+      exit?.();
+    }
+    if (writes) this.writesInFlight += 1;
+  }
+
+  private contextFor(object: HeldObject, { transaction, ...extras }: CallExtras): StepContext {
+    const { binding, vault, objects, signals, where } = this.site;
+    const { provider, waitFor } = binding;
+    const key = object.details.lateKey ?? object.key;
+    const resolve = <Value>(wanted: Resolvable<Value>): Value =>
+      wanted === transactionToken && transaction
+        ? (transaction as Value)
+        : provider.container.resolve(wanted as InjectionToken<Value>);
+    const context = {
+      http: provider.http(this),
+      config: provider.config,
+      input: object.input,
+      state: object.state,
+      needs: objects.statesOf(object.needs),
+      key,
+      callKey: extras.callKey ?? key,
+      previous: extras.previous,
+      id: extras.id,
+      payload: waitFor && signals.get(waitFor.signal),
+      signal: this.signal,
+      log: stepLogger(this.caller.logger, vault, where),
+      resolve,
+    };
+    return context;
+  }
+
+  private interpret(thrown: unknown, method: MethodName, isLocal: boolean): Setback {
+    // A local action's transaction is rolled back, so nothing is left in doubt.
+    if (isLocal) {
+      const setback = toSetback(thrown, 'refused');
+      return setback.outcome === 'unknown' ? setback.as('try-later') : setback;
+    }
+    const setback = toSetback(thrown, 'unknown');
+    if (this.hasWritten || this.writesInFlight > 0) {
+      if (method === 'create')
+        return setback.outcome === 'unknown' ? setback : setback.as('unknown');
+      setback.afterWrite = true;
+      return setback;
+    }
+    const isLostRead =
+      this.lostARead && thrown instanceof HttpError && setback.outcome === 'unknown';
+    return isLostRead ? setback.as('try-later') : setback;
+  }
+}

@@ -1,0 +1,109 @@
+import { newId } from '../ids.js';
+import type { Change } from '../journal/events.js';
+import { amend, type HeldObject } from '../journal/holdings.js';
+import { disposalOf } from '../plan/removal.js';
+import { fieldOf } from '../plan/values.js';
+import type { Records } from '../run/held-run.js';
+import type { Attempt, StepOutcome } from './attempt.js';
+import { isRecorded, settle, withoutDoubt } from './lost-reply.js';
+import { remoteIdOf, withState } from './results.js';
+import type { Setback } from './setback.js';
+import { leaveOrHold } from './shared.js';
+
+/** Removes one object: settles any doubt, lets go of it if it is shared, and deletes it if it may. */
+export async function remove(attempt: Attempt): Promise<void> {
+  const { step, binding, objects } = attempt;
+  let object = objects.get(step.plan.key);
+  if (!object) return attempt.skip('unchanged');
+  if (object.sharedKey !== undefined && !step.change) object = await leaveOrHold(attempt, object);
+  if (!object) return;
+
+  const isTraceless = binding.kind === 'action' && disposalOf(object, binding).do === 'forget';
+  if (object.details.doubt && !isTraceless) object = await settleForRemoval(attempt, object);
+  if (!object) return;
+  attempt.rename(step.plan.name);
+  if (object.details.lateKey && (await isRecorded(attempt, object.state))) {
+    return attempt.skip('unchanged', 'It is the object on record, and no twin.', {
+      drops: [object],
+    });
+  }
+
+  const { remoteId } = object;
+  const disposal = disposalOf(object, binding);
+  if (disposal.do === 'delete') return deleteObject(attempt, object);
+  const { leftBehind } = disposal;
+  if (disposal.do === 'leave') {
+    const event = { type: 'done', effect: 'left-behind', remoteId, leftBehind } as const;
+    return attempt.record({ event, ...leaving(object, disposal.leftBehind) });
+  }
+  const effect = object.kind === 'resource' && object.state !== undefined ? 'released' : undefined;
+  attempt.record({ event: { type: 'done', effect, remoteId, leftBehind }, drops: [object] });
+}
+
+/** Keeps the record of an object that stays, out of the account's use. */
+export function leaving(object: HeldObject, reason: string): Records {
+  const status = object.state === undefined ? 'abandoned' : 'left-behind';
+  const left = amend(
+    { ...withoutDoubt(object, status), retired: false, held: undefined },
+    { reason },
+  );
+  // A shared one stays on record without this account's reference.
+  return { puts: [left], drops: object.sharedKey === undefined ? [] : [left] };
+}
+
+/** Undefined when the step has ended or sleeps. */
+async function settleForRemoval(
+  attempt: Attempt,
+  object: HeldObject,
+): Promise<HeldObject | undefined> {
+  const { doubt } = object.details;
+  if (!doubt) return object;
+  const settled = await settle(attempt, object, doubt);
+  if (settled.is === 'unsettled') return undefined;
+  if (settled.is === 'unusable') {
+    // A reply that fails its schema is still good for a delete, as long as it names the object.
+    if (remoteIdOf(attempt, settled.reply) === undefined) throw settled.why;
+    return withState(attempt, object, settled.reply);
+  }
+  if (settled.is !== 'ours')
+    return void attempt.skip('unchanged', 'It was never made.', { drops: [object] });
+  const found = withState(attempt, withoutDoubt(object, 'active'), settled.state);
+  attempt.run.amend({ puts: [found] });
+  return found;
+}
+
+async function deleteObject(attempt: Attempt, object: HeldObject): Promise<void> {
+  const { step, binding } = attempt;
+  const change: Change =
+    step.change?.verb === 'delete'
+      ? step.change
+      : { verb: 'delete', key: object.key, callKey: newId() };
+  const deleted = (result?: unknown): StepOutcome => {
+    const note = fieldOf(result, 'leftBehind');
+    const leftBehind = typeof note === 'string' ? attempt.vault.redact(note) : undefined;
+    const effect = object.kind === 'resource' ? 'deleted' : undefined;
+    return {
+      event: { type: 'done', effect, remoteId: object.remoteId, leftBehind },
+      drops: [object],
+    };
+  };
+  if (binding.local) {
+    await attempt.transact(async ({ orm }) =>
+      deleted(await attempt.call('delete', object, { transaction: orm })),
+    );
+    return;
+  }
+  try {
+    await attempt.locked(object, async () => {
+      await attempt.intend(change);
+      attempt.record(deleted(await attempt.call('delete', object, { callKey: change.callKey })));
+    });
+  } catch (error) {
+    if ((error as Setback).outcome !== 'gone') throw error;
+    // A service that has yet to show a new object says the same of it as of a deleted one.
+    const until = (object.details.madeAt ?? -Infinity) + binding.settleMs;
+    if ((step.sentAt ?? until) < until)
+      attempt.record({ event: { type: 'sleeping', why: 'settle', until } });
+    else attempt.record(deleted());
+  }
+}

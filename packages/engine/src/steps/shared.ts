@@ -1,0 +1,109 @@
+// One account at a time holds a shared object to create, change or delete it. Each hold and each
+// reference is taken in the transaction that journals it, so that no crash can leak either.
+import { holdShared, isUsedByOthers, lockShared, reserveShared } from '@provisio/store/internal';
+import type { LockedObject } from '@provisio/store/internal';
+import type { Change } from '../journal/events.js';
+import type { HeldObject } from '../journal/holdings.js';
+import { fromRow, toRow, upgrade } from '../journal/stored-objects.js';
+import { isSame } from '../plan/values.js';
+import { PutOff, type Attempt } from './attempt.js';
+import { Setback } from './setback.js';
+
+/** The object as it is stored now, under this account's name for it. */
+function refreshed(attempt: Attempt, { object }: LockedObject, own: HeldObject): HeldObject {
+  const stored = upgrade(
+    fromRow(object, (document) => attempt.vault.open(document)),
+    attempt.binding,
+  );
+  return { ...stored, name: own.name, retired: own.retired, asked: own.asked };
+}
+
+function awaitHolder(attempt: Attempt): void {
+  const { step, now } = attempt;
+  const until =
+    now + Math.min(25 + (now - (step.stuckSince ?? now)) / 4, 5_000) * (1 + Math.random());
+  if (step.problem?.code === 'busy') throw new PutOff(until);
+  const problem = attempt.problem('busy', 'Another account is creating, changing or deleting it.');
+  attempt.record({ event: { type: 'sleeping', why: 'poll', until, problem } });
+}
+
+/** Joins the object if it exists. True when it does not, and this step is to make it. */
+export async function joinOrReserve(
+  attempt: Attempt,
+  blank: HeldObject,
+  change: Change,
+): Promise<boolean> {
+  const { run, binding, vault, objects } = attempt;
+  const wentAhead = await attempt.transact(async (session) => {
+    const locked = await reserveShared(session, run.account, binding.name, toRow(blank, vault));
+    if (locked.object.key === blank.key) {
+      return { event: { type: 'reserved', change }, puts: [{ ...blank, held: true }] };
+    }
+    if (locked.heldBy !== null) return undefined;
+
+    const object = refreshed(attempt, locked, blank);
+    if (object.status === 'left-behind') {
+      await holdShared(session, run.account, object.key);
+      Object.assign(object, { status: 'active', needs: blank.needs });
+    } else if (!isSame(object.needs, blank.needs)) {
+      const message = `It exists under other parents than this account's. Its \`shared\` key must tell those apart.`;
+      throw new Setback('refused', message, { code: 'invalid-input' });
+    }
+    const replaced = objects.get(change.replaces);
+    return {
+      event: {
+        type: 'done',
+        change: { ...change, key: object.key },
+        effect: 'linked',
+        remoteId: object.remoteId,
+      },
+      puts: replaced ? [object, { ...replaced, retired: true }] : [object],
+    };
+  });
+  if (!wentAhead) awaitHolder(attempt);
+  return objects.get(blank.key) !== undefined;
+}
+
+/** The up-to-date object, held for a change. Undefined when the step has to wait for it. */
+export async function holdForChange(
+  attempt: Attempt,
+  own: HeldObject,
+  changeOf: (object: HeldObject) => Change,
+): Promise<HeldObject | undefined> {
+  if (own.sharedKey === undefined || own.held) return own;
+  const { account } = attempt.run;
+  const wentAhead = await attempt.transact(async (session) => {
+    const locked = await lockShared(session, own.key);
+    if (!locked || (locked.heldBy ?? account) !== account) return undefined;
+    await holdShared(session, account, own.key);
+    const object = refreshed(attempt, locked, own);
+    return {
+      event: { type: 'reserved', change: changeOf(object) },
+      puts: [{ ...object, held: true }],
+    };
+  });
+  if (wentAhead) return attempt.objects.get(own.key);
+  awaitHolder(attempt);
+  return undefined;
+}
+
+/** Lets go of the object if others use it. Otherwise holds it, and resolves with it, for deletion. */
+export async function leaveOrHold(
+  attempt: Attempt,
+  own: HeldObject,
+): Promise<HeldObject | undefined> {
+  const { account } = attempt.run;
+  await attempt.transact(async (session) => {
+    const locked = await lockShared(session, own.key);
+    if (!locked || (await isUsedByOthers(session, account, own.key))) {
+      const event = { type: 'done', effect: 'released', remoteId: own.remoteId } as const;
+      return { event, puts: own.held ? [{ ...own, held: false }] : [], drops: [own] };
+    }
+    await holdShared(session, account, own.key);
+    return {
+      event: { type: 'reserved', change: { verb: 'record', key: own.key } },
+      puts: [{ ...refreshed(attempt, locked, own), held: true }],
+    };
+  });
+  return attempt.objects.get(own.key);
+}

@@ -1,0 +1,149 @@
+import { newId } from '../ids.js';
+import type { Change } from '../journal/events.js';
+import type { HeldObject } from '../journal/holdings.js';
+import { OPPOSITE } from '../plan/rollback.js';
+import { whyNotSuspendable } from '../plan/suspension.js';
+import { fieldOf, isSame } from '../plan/values.js';
+import { PutOff, type Attempt } from './attempt.js';
+import { checkState, UnusableState, withState } from './results.js';
+import type { Setback } from './setback.js';
+import { holdForChange } from './shared.js';
+
+type Method = 'update' | 'suspend' | 'resume';
+
+const EFFECTS = { update: 'updated', suspend: 'suspended', resume: 'resumed' } as const;
+
+/** Journals the intent and makes a call that is safe to repeat. */
+function send(
+  attempt: Attempt,
+  method: Method,
+  object: HeldObject,
+  change: Change,
+  previous?: unknown,
+) {
+  attempt.rename(attempt.binding.steps[method]);
+  return attempt.locked(object, async () => {
+    await attempt.intend(change);
+    return attempt.call(method, object, { callKey: change.callKey, previous });
+  });
+}
+
+function resulting(
+  attempt: Attempt,
+  method: Method,
+  object: HeldObject,
+  reply: unknown,
+): HeldObject {
+  if (reply === undefined || reply === null) return object;
+  return withState(attempt, object, checkState(attempt, method, reply));
+}
+
+/** Changes an object in place, takes a left-behind one back into use, or only re-points its edges. */
+export async function update(attempt: Attempt, given: Change): Promise<void> {
+  const own = attempt.objects.get(given.key) as HeldObject;
+  const object = await holdForChange(attempt, own, (before) => {
+    // Another account may have asked for the same already.
+    const isDone =
+      given.state === undefined &&
+      isSame(before.input, given.input) &&
+      isSame(before.needs, given.needs);
+    return { ...given, before, verb: isDone ? 'record' : given.verb };
+  });
+  if (!object) return;
+  const change = attempt.step.change?.before ? attempt.step.change : given;
+  const { input, needs = [] } = change;
+  const isReused = object.status === 'left-behind';
+
+  let changed: HeldObject = {
+    ...object,
+    needs,
+    status: isReused ? 'active' : object.status,
+    asked: object.sharedKey === undefined ? undefined : input,
+    details: { ...object.details, reason: undefined, undone: undefined },
+  };
+  if (change.verb === 'update') {
+    changed = { ...changed, input };
+    const subject = { ...changed, state: change.state ?? object.state };
+    changed = resulting(
+      attempt,
+      'update',
+      changed,
+      await send(attempt, 'update', subject, change, object.input),
+    );
+  }
+  const effect = isReused ? 'linked' : change.verb === 'update' ? 'updated' : undefined;
+  attempt.record({
+    event: {
+      type: 'done',
+      effect,
+      remoteId: changed.remoteId,
+      change: attempt.step.change ? undefined : change,
+    },
+    puts: [{ ...changed, held: undefined }],
+  });
+}
+
+export async function suspendOrResume(
+  attempt: Attempt,
+  method: 'suspend' | 'resume',
+): Promise<void> {
+  const { step, objects, binding } = attempt;
+  const object = objects.get(step.plan.key) as HeldObject;
+  const obstacle = whyNotSuspendable(object, binding);
+  if (obstacle) return attempt.skip('unsupported', obstacle);
+  const change = step.change ?? { verb: method, key: object.key, callKey: newId(), before: object };
+  let reply: unknown;
+  try {
+    reply = await send(attempt, method, object, change);
+  } catch (error) {
+    // One object that was deleted by hand must not keep the others from being suspended.
+    if ((error as Setback).outcome !== 'gone') throw error;
+    return attempt.skip('unsupported', 'It is missing at the service.');
+  }
+  const impossible = fieldOf(reply, 'impossible');
+  if (typeof impossible === 'string') return attempt.skip('unsupported', impossible);
+  const changed = resulting(attempt, method, object, reply);
+  attempt.record({
+    event: { type: 'done', effect: EFFECTS[method], remoteId: changed.remoteId },
+    puts: [{ ...changed, status: method === 'suspend' ? 'suspended' : 'active' }],
+  });
+}
+
+/** Puts back what an earlier step of the run changed, or may have. */
+export async function revert(attempt: Attempt): Promise<void> {
+  const { step, run, binding } = attempt;
+  const undone = run.progress.stepAt(step.plan.undoes ?? -1);
+  const { verb, key, input, before } = undone.change as Change;
+  const own = attempt.objects.get(key) as HeldObject;
+  if (!before) return attempt.record({ event: { type: 'done', effect: 'released' }, drops: [own] });
+  // A call whose reply was lost may yet land, and must not land on top of its undoing.
+  const quietAt = (undone.unknownAt ?? -Infinity) + binding.settleMs;
+  if (attempt.now < quietAt) throw new PutOff(quietAt);
+
+  const method =
+    verb === 'update' || verb === 'suspend' || verb === 'resume' ? OPPOSITE[verb] : undefined;
+  const change: Change = step.change ?? { verb: method ?? 'record', key, callKey: newId() };
+  const object = await holdForChange(attempt, own, () => change);
+  if (!object) return;
+  const isOvertaken =
+    !isSame(object.input, input ?? before.input) && !isSame(object.input, before.input);
+  let restored = isOvertaken ? { ...object, asked: before.asked } : before;
+  if (method && !isOvertaken) {
+    try {
+      const reply = await send(attempt, method, { ...before, state: object.state }, change, input);
+      restored = resulting(attempt, method, before, reply);
+    } catch (error) {
+      if (!(error instanceof UnusableState) && (error as Setback).outcome !== 'gone') throw error;
+    }
+  }
+  const isLeft = before.status === 'left-behind';
+  attempt.record({
+    event: {
+      type: 'done',
+      effect: isLeft ? 'left-behind' : method && EFFECTS[method],
+      remoteId: restored.remoteId,
+      leftBehind: isLeft ? before.details.reason : undefined,
+    },
+    puts: [{ ...restored, held: undefined }],
+  });
+}

@@ -1,0 +1,109 @@
+import { sql } from 'drizzle-orm';
+import { Statement, type Session } from '../connection/session.js';
+import type { Document } from '../document.js';
+import { count, json, text, toMilliseconds } from './fragments.js';
+import { objectJson, type ObjectRow } from './objects.js';
+
+export interface AccountSummaryRow {
+  id: string;
+  status: string;
+  createdAt: number;
+  updatedAt: number;
+  /** The runs that have not ended, in order. */
+  open: { id: string; operation: string; status: string; providers: string[] }[] | null;
+}
+
+export interface AccountRow extends AccountSummaryRow {
+  input: Document | null;
+  wanted: Document | null;
+  objects: ObjectRow[] | null;
+  signals: { name: string; payload: Document }[] | null;
+}
+
+const summary = sql`
+  a.id, a.status, ${toMilliseconds(sql`a.created_at`)} as "createdAt",
+  ${toMilliseconds(sql`a.updated_at`)} as "updatedAt",
+  case when a.open_runs > 0 then (
+    select json_agg(json_build_object(
+      'id', id, 'operation', operation, 'status', status, 'providers', providers) order by turn)
+    from provisio.runs where account_id = a.id and finished_at is null) end as open`;
+
+const LOAD = new Statement<AccountRow>(sql`
+  select ${summary}, a.input, a.wanted,
+    (select jsonb_agg(object order by key) from (
+      select key, ${objectJson} as object from provisio.resources o where account_id = a.id
+      union all
+      select key, ${objectJson} || jsonb_build_object(
+        'name', r.name, 'retired', r.retired, 'asked', r.asked, 'held', o.held_by = a.id)
+      from provisio.resource_references r join provisio.resources o on o.key = r.resource_key
+      where r.account_id = a.id) as objects) as objects,
+    (select json_agg(json_build_object('name', name, 'payload', payload))
+      from provisio.signals where account_id = a.id) as signals
+  from provisio.accounts a where a.id = ${text('id')}`);
+
+export async function loadAccount(session: Session, id: string): Promise<AccountRow | undefined> {
+  return (await session.run(LOAD, { id }))[0];
+}
+
+export interface AccountFilter {
+  /** Part of the id, in any case. */
+  search?: string;
+  status?: string;
+  after?: string;
+  limit: number;
+}
+
+/** In order of id. An account with a halted run counts as `needs-attention`, whatever is stored. */
+export function listAccounts(session: Session, { search, status, after, limit }: AccountFilter) {
+  const halted = sql`(select account_id from provisio.runs where status = 'needs-attention')`;
+  const conditions = [sql`true`];
+  if (after !== undefined) conditions.push(sql`a.id > ${after}`);
+  if (search) conditions.push(sql`strpos(lower(a.id), lower(${search})) > 0`);
+  if (status === 'needs-attention') conditions.push(sql`a.id in ${halted}`);
+  else if (status) conditions.push(sql`a.status = ${status} and a.id not in ${halted}`);
+  const statement = new Statement<AccountSummaryRow>(sql`
+    select ${summary} from provisio.accounts a where ${sql.join(conditions, sql` and `)}
+    order by a.id limit ${count('limit')}`);
+  return session.run(statement, { limit });
+}
+
+const SIGNAL = new Statement(sql`
+  insert into provisio.signals (account_id, name, payload)
+  values (${text('account')}, ${text('name')}, ${json('payload')})
+  on conflict do nothing returning true`);
+
+/** False when the account has this signal already. */
+export async function storeSignal(
+  session: Session,
+  account: string,
+  name: string,
+  payload: Document,
+) {
+  const rows = await session.run(SIGNAL, { account, name, payload: JSON.stringify(payload) });
+  return rows.length > 0;
+}
+
+const ERASE = new Statement(sql`
+  with account as (
+    delete from provisio.accounts
+    where id = ${text('id')} and open_runs = 0 and turns = (
+      select turns from provisio.accounts where id = ${text('id')})
+      and status in ('deleted', 'rolled-back')
+    returning id
+  ), ended as (
+    delete from provisio.runs where account_id in (select id from account) returning id
+  ), journals as (
+    delete from provisio.journal where run_id in (select id from ended)
+  ), signalled as (
+    delete from provisio.signals where account_id in (select id from account)
+  ), referred as (
+    delete from provisio.resource_references where account_id in (select id from account)
+  ), copies as (
+    delete from provisio.resources where account_id in (select id from account)
+  )
+  select from account`);
+
+/** Removes every trace of an account that has no live objects and no open run. False if it has. */
+export async function eraseAccount(session: Session, id: string): Promise<boolean> {
+  return (await session.run(ERASE, { id })).length > 0;
+}

@@ -1,0 +1,90 @@
+// Objects that several accounts use. Everything here runs inside a run's fenced transaction, and
+// locks the object's row before it counts references.
+import { sql } from 'drizzle-orm';
+import { Statement, type Session } from '../connection/session.js';
+import { json, text } from './fragments.js';
+import { objectJson, type ObjectRow } from './objects.js';
+
+export interface LockedObject {
+  object: ObjectRow;
+  heldBy: string | null;
+}
+
+const RESERVE = new Statement<LockedObject>(sql`
+  insert into provisio.resources as o (key, name, provider, type, kind, status, input, version,
+    needs, details, shared_key, held_by)
+  select key, ${text('resource')}, provider, type, kind, status, input, version, needs, details,
+    "sharedKey", ${text('account')}
+  from jsonb_to_record(${json('object')}) as given (key text, provider text, type text, kind text,
+    status text, input jsonb, version int, needs jsonb, details jsonb, "sharedKey" text)
+  on conflict (name, shared_key)
+    where shared_key is not null and status not in ('missing', 'abandoned')
+    do update set held_by = o.held_by
+  returning ${objectJson} as object, held_by as "heldBy"`);
+
+/** Locks the object with this shared key, first storing `object` as it if there is none. */
+export async function reserveShared(
+  session: Session,
+  account: string,
+  resource: string,
+  object: ObjectRow,
+): Promise<LockedObject> {
+  const rows = await session.run(RESERVE, { account, resource, object: JSON.stringify(object) });
+  return rows[0] as LockedObject;
+}
+
+const LOCK = new Statement<LockedObject>(sql`
+  select ${objectJson} as object, held_by as "heldBy" from provisio.resources o
+  where key = ${text('key')} for update`);
+
+export async function lockShared(session: Session, key: string) {
+  return (await session.run(LOCK, { key }))[0];
+}
+
+const OTHERS = new Statement(sql`
+  select from provisio.resource_references
+  where resource_key = ${text('key')} and account_id <> ${text('account')} limit 1`);
+
+export async function isUsedByOthers(session: Session, account: string, key: string) {
+  return (await session.run(OTHERS, { account, key })).length > 0;
+}
+
+const TAKE_HOLD = new Statement(sql`
+  update provisio.resources set held_by = ${text('account')} where key = ${text('key')}`);
+
+export async function holdShared(session: Session, account: string, key: string): Promise<void> {
+  await session.run(TAKE_HOLD, { account, key });
+}
+
+// Only the holder writes the object itself, since any other account's copy may be stale.
+const PUT = new Statement(sql`
+  with given as (
+    select * from jsonb_to_record(${json('object')}) as given (key text, name text, status text,
+      retired boolean, "remoteId" text, input jsonb, state jsonb, version int, needs jsonb,
+      details jsonb, held boolean, asked jsonb)
+  ), changed as (
+    update provisio.resources o set status = given.status, remote_id = "remoteId",
+      input = given.input, state = given.state, version = given.version, needs = given.needs,
+      details = given.details, held_by = case when held then held_by end, updated_at = now()
+    from given where o.key = given.key and held_by = ${text('account')}
+  )
+  insert into provisio.resource_references (account_id, resource_key, name, retired, asked)
+  select ${text('account')}, key, name, retired, asked from given
+  on conflict (account_id, resource_key)
+    do update set retired = excluded.retired, asked = excluded.asked`);
+
+export async function putShared(session: Session, account: string, object: ObjectRow) {
+  await session.run(PUT, { account, object: JSON.stringify(object) });
+}
+
+const DROP = new Statement(sql`
+  with released as (
+    delete from provisio.resource_references
+    where account_id = ${text('account')} and resource_key = ${text('key')}
+  )
+  delete from provisio.resources where key = ${text('key')} and held_by = ${text('account')}`);
+
+/** Drops the account's reference, and the object's row too if the account holds it. */
+export async function dropShared(session: Session, account: string, key: string) {
+  await session.run(DROP, { account, key });
+}

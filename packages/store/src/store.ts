@@ -1,0 +1,73 @@
+import { ProvisioError } from '@provisio/core';
+import { sql } from 'drizzle-orm';
+import { Statement, type Connection, type Session } from './connection/session.js';
+import { GroupCommit } from './group-commit.js';
+import { migrate } from './migrate.js';
+import { text } from './queries/fragments.js';
+import { writeAll, type Commit, type Committed, type Submission } from './queries/write.js';
+import type { Submitted, Write, Written } from './queries/write.js';
+
+const CHANNEL = 'provisio';
+const NOTIFY = new Statement(sql`select pg_notify(${CHANNEL}, ${text('payload')})`);
+
+/** An open database. Queries are functions that are handed one of its sessions. */
+export class Store {
+  readonly urgent: Session;
+  readonly general: Session;
+  readonly ownKey: string | undefined;
+  private readonly group: GroupCommit<Write, Written>;
+
+  constructor(private readonly connection: Connection) {
+    this.urgent = connection.urgent;
+    this.general = connection.general;
+    this.ownKey = connection.ownKey;
+    this.group = new GroupCommit((writes) => writeAll(this.urgent, writes));
+  }
+
+  submit(submission: Submission) {
+    return this.group.write(submission) as Promise<Submitted | undefined>;
+  }
+
+  commit(commit: Commit) {
+    return this.group.write(commit) as Promise<Committed | undefined>;
+  }
+
+  /** A hint to every process. It may be lost, so polling must stand behind it. */
+  async notify(payload: string, session = this.general): Promise<void> {
+    await session.run(NOTIFY, { payload });
+  }
+
+  listen(receive: (payload: string) => void): Promise<void> {
+    return this.connection.listen(CHANNEL, receive);
+  }
+
+  close(): Promise<void> {
+    return this.connection.close();
+  }
+}
+
+async function connect(database: string): Promise<Connection> {
+  if (/^postgres(ql)?:\/\//i.test(database)) {
+    return (await import('./connection/server.js')).connectToServer(database);
+  }
+  // A mistyped URL must not quietly become a folder, least of all one named after its password.
+  if (database !== 'memory://' && /:\/|:[^\\]*@|\bhost=/.test(database.replace(/^[a-z]:/i, ''))) {
+    throw new ProvisioError(
+      'invalid-config',
+      'database: give a URL that starts with postgres://, or a folder for the embedded database.',
+    );
+  }
+  return (await import('./connection/embedded.js')).openEmbedded(database);
+}
+
+/** Connects to a `postgres://` URL or opens a folder, and brings the schema up to date. */
+export async function openStore(database: string): Promise<Store> {
+  const connection = await connect(database);
+  try {
+    await migrate(connection.general);
+  } catch (error) {
+    await connection.close();
+    throw error;
+  }
+  return new Store(connection);
+}
