@@ -1,0 +1,83 @@
+// An account's id is never part of a path: clients and proxies rewrite ids such as ".." or "a/b".
+import { ProvisioError, z } from '@provisio/core';
+import { operation } from '../operation.js';
+import { account, accountDrift, accountStatus, accountSummary } from '../schemas/accounts.js';
+import { accountId, name, pageOf, paging } from '../schemas/fields.js';
+import { leftover } from '../schemas/runs.js';
+
+const oneAccount = z.strictObject({ account: accountId });
+
+export const accountOperations = [
+  operation({
+    id: 'listAccounts',
+    summary: 'List accounts, in order of id',
+    method: 'GET',
+    path: '/accounts',
+    query: z.strictObject({
+      search: z.string().optional().describe('Part of the id, in any case.'),
+      status: accountStatus.optional(),
+      ...paging,
+    }),
+    reply: pageOf(accountSummary),
+    handle: ({ provisio, query }) => provisio.accounts(query),
+  }),
+  operation({
+    id: 'getAccount',
+    summary: 'Read an account, with its local copies',
+    method: 'GET',
+    path: '/accounts/get',
+    query: oneAccount,
+    reply: account,
+    async handle({ provisio, query }) {
+      const found = await provisio.account(query.account);
+      if (found) return found;
+      throw new ProvisioError('not-found', `There is no account ${JSON.stringify(query.account)}.`);
+    },
+  }),
+  operation({
+    id: 'signalAccount',
+    summary: 'Give a waiting step its signal; one that comes early is kept',
+    method: 'POST',
+    path: '/accounts/signal',
+    body: oneAccount.extend({ name, payload: z.unknown().optional() }),
+    reply: z.object({
+      duplicate: z.boolean().describe('The account had it already, and keeps the first payload.'),
+      run: z.string().optional().describe('The run that was told.'),
+    }),
+    handle: ({ provisio, body }) => provisio.signal(body),
+  }),
+  operation({
+    id: 'eraseAccount',
+    summary: 'Forget a deleted account',
+    method: 'POST',
+    path: '/accounts/erase',
+    body: oneAccount,
+    reply: z.object({ leftBehind: z.array(leftover) }),
+    handle: ({ provisio, body }) => provisio.erase(body),
+  }),
+  operation({
+    id: 'getDrift',
+    summary: "Compare an account's local copies with the services",
+    method: 'GET',
+    path: '/drift',
+    query: oneAccount,
+    reply: accountDrift,
+    handle: ({ provisio, query }) => provisio.drift(query),
+  }),
+  operation({
+    id: 'streamDrift',
+    summary: 'Compare every account, one a line; a last line with `error` means it was cut short',
+    method: 'GET',
+    path: '/drift/all',
+    stream: 'application/x-ndjson',
+    reply: accountDrift,
+    handle: async ({ provisio, signal }) => untilAborted(provisio.driftAll(), signal),
+  }),
+];
+
+async function* untilAborted<Item>(items: AsyncIterable<Item>, signal: AbortSignal) {
+  for await (const item of items) {
+    if (signal.aborted) throw new ProvisioError('closed', 'The server is closing.');
+    yield item;
+  }
+}

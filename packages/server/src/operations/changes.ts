@@ -1,0 +1,93 @@
+// What can be asked for an account. Each is two routes: the real thing, and its dry run.
+import { z } from '@provisio/core';
+import type { Plan, Provisio, Run } from '@provisio/engine';
+import { operation, type Operation } from '../operation.js';
+import { accountId, anyObject, name } from '../schemas/fields.js';
+import { plan } from '../schemas/runs.js';
+import { answersWithRun, rested } from './waiting.js';
+
+const common = z.strictObject({
+  account: accountId,
+  bulk: z.boolean().optional().describe('It gives way to runs that are not.'),
+});
+
+const withInput = common.extend({
+  input: anyObject
+    .optional()
+    .describe("A JSON merge patch of the account's input; for a new account, the input."),
+});
+
+function change<Body extends z.ZodType<object>>(
+  verb: string,
+  summary: string,
+  body: Body,
+  ask: (engine: Provisio | Provisio['plan'], options: z.infer<Body>) => Promise<Run | Plan>,
+): Operation[] {
+  return [
+    operation({
+      id: `${verb}Account`,
+      summary,
+      method: 'POST',
+      path: `/accounts/${verb}`,
+      headers: { 'Idempotency-Key': 'Sending it again with the same key gives the same run.' },
+      body,
+      ...answersWithRun,
+      async handle(call) {
+        // The header's draft standard puts the key in quotes, and most clients do not.
+        const requestId = call.headers.get('idempotency-key')?.replace(/^"(.*)"$/, '$1');
+        const started = await ask(call.provisio, { ...call.body, requestId, wait: false });
+        return rested(call, started as Run);
+      },
+    }),
+    operation({
+      id: `${verb}AccountPlan`,
+      summary: `A dry run of ${verb}`,
+      method: 'POST',
+      path: `/plans/${verb}`,
+      writesNothing: true,
+      body,
+      reply: plan,
+      handle: (call) => ask(call.provisio.plan, call.body) as Promise<Plan>,
+    }),
+  ];
+}
+
+export const changeOperations = [
+  change(
+    'create',
+    'Make a target, what it needs and what it triggers',
+    withInput.extend({
+      target: z
+        .union([name, z.array(name).min(1)], 'expected a name, or a list of names')
+        .describe('A step, a resource or a provider, or a list of these.'),
+    }),
+    (engine, { target, ...options }) => engine.create(target, options),
+  ),
+  change('update', 'Make the account match its new input', withInput, (engine, options) =>
+    engine.update(options),
+  ),
+  change('suspend', 'Suspend the account', common, (engine, options) => engine.suspend(options)),
+  change('resume', 'Resume the account', common, (engine, options) => engine.resume(options)),
+  change(
+    'delete',
+    "Remove the account's objects",
+    common.extend({ target: name.optional().describe('Only this, and what depends on it.') }),
+    (engine, options) => engine.delete(options),
+  ),
+  change(
+    'repair',
+    'Make again what is missing, and put back what was changed',
+    common,
+    (engine, options) => engine.repair(options),
+  ),
+  change(
+    'adopt',
+    'Take an existing object on record',
+    withInput.extend({
+      resource: name,
+      id: name.describe("The service's id of the object."),
+      deletable: z.boolean().optional().describe('Whether Provisio may ever delete it.'),
+    }),
+    (engine, options) => engine.adopt(options),
+  ),
+].flat();

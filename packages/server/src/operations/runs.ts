@@ -1,0 +1,86 @@
+import { ProvisioError, z } from '@provisio/core';
+import { operation } from '../operation.js';
+import { accountId, attribution, listOf, name, pageOf, paging } from '../schemas/fields.js';
+import { event, operationName, run, runStatus } from '../schemas/runs.js';
+import { answersWithRun, rested, waitQuery } from './waiting.js';
+
+const wayOut = (verb: 'retry' | 'cancel', summary: string) =>
+  operation({
+    id: `${verb}Run`,
+    summary,
+    method: 'POST',
+    path: `/runs/{id}/${verb}`,
+    body: z.strictObject(attribution),
+    ...answersWithRun,
+    async handle(call) {
+      const { provisio, parameter, body } = call;
+      return rested(call, await provisio.runs[verb](parameter, { ...body, wait: false }));
+    },
+  });
+
+export const runOperations = [
+  operation({
+    id: 'listRuns',
+    summary: 'List runs, newest first',
+    method: 'GET',
+    path: '/runs',
+    query: z.strictObject({
+      account: accountId.optional(),
+      status: runStatus.optional(),
+      operation: operationName.optional(),
+      ...paging,
+    }),
+    reply: pageOf(run),
+    handle: ({ provisio, query }) => provisio.runs.list(query),
+  }),
+  operation({
+    id: 'pruneRuns',
+    summary: 'Delete the runs that ended at least this long ago',
+    method: 'POST',
+    path: '/runs/prune',
+    body: z.strictObject({ olderThanMs: z.number().min(0) }),
+    reply: z.object({ pruned: z.int() }),
+    handle: async ({ provisio, body }) => ({ pruned: await provisio.runs.prune(body) }),
+  }),
+  operation({
+    id: 'getRun',
+    summary: 'Read a run, or wait for it to rest',
+    method: 'GET',
+    path: '/runs/{id}',
+    query: waitQuery(0),
+    reply: run,
+    async handle(call) {
+      const found = await call.provisio.runs.get(call.parameter);
+      if (found) return rested(call, found);
+      throw new ProvisioError('not-found', `There is no run ${JSON.stringify(call.parameter)}.`);
+    },
+  }),
+  operation({
+    id: 'getRunHistory',
+    summary: "Read a run's events so far, with every attempt",
+    method: 'GET',
+    path: '/runs/{id}/history',
+    reply: listOf(event),
+    handle: async ({ provisio, parameter }) => ({ items: await provisio.runs.history(parameter) }),
+  }),
+  wayOut('retry', "Try a halted run's steps again"),
+  wayOut('cancel', 'Roll back a run that has not passed its point of no return'),
+  operation({
+    id: 'resolveRun',
+    summary: 'Say what became of a halted step',
+    method: 'POST',
+    path: '/runs/{id}/resolve',
+    body: z.strictObject({
+      as: z.enum(['adopt', 'not-created', 'abandon']),
+      step: name.optional().describe('Its name or resource. Needed when several are halted.'),
+      id: name.optional().describe("To adopt: the service's id of the object."),
+      state: z.unknown().optional().describe('To adopt what the plugin cannot read: its state.'),
+      ...attribution,
+    }),
+    ...answersWithRun,
+    async handle(call) {
+      const { provisio, parameter, body } = call;
+      return rested(call, await provisio.runs.resolve(parameter, { ...body, wait: false }));
+    },
+  }),
+];

@@ -1,0 +1,38 @@
+import { z } from '@provisio/core';
+import type { Run } from '@provisio/engine';
+import type { Call } from '../operation.js';
+import { run } from '../schemas/runs.js';
+
+const isUnderWay = ({ status }: { status: string }) => status === 'queued' || status === 'running';
+
+export const waitQuery = (defaultMs: number) =>
+  z.strictObject({
+    waitMs: z.coerce
+      .number()
+      .int()
+      .min(0)
+      .max(300_000)
+      .default(defaultMs)
+      .describe('How long to wait for the run to rest. The run goes on whatever this is.'),
+  });
+
+/** For the operations that set a run going. The default is within the usual proxies' patience. */
+export const answersWithRun = { query: waitQuery(25_000), reply: run, isUnfinished: isUnderWay };
+
+/** The run once it rests, or as it stands when the time is up. */
+export async function rested(call: Call<{ waitMs: number }>, started: Run): Promise<Run> {
+  const { provisio, query, signal } = call;
+  if (query.waitMs === 0 || !isUnderWay(started)) return started;
+  const patience = new AbortController();
+  const giveUp = () => patience.abort();
+  const timer = setTimeout(giveUp, signal.aborted ? 0 : query.waitMs);
+  signal.addEventListener('abort', giveUp);
+  try {
+    return await provisio.runs.wait(started.id, { signal: patience.signal });
+  } catch {
+    // The run is stored, so whatever ended the wait, the client must learn its id.
+    return (await provisio.runs.get(started.id).catch(() => undefined)) ?? started;
+  } finally {
+    clearTimeout(timer);
+  }
+}

@@ -1,0 +1,57 @@
+import { z } from '@provisio/core';
+import { describeIssues } from '@provisio/core/internal';
+import { parseJson } from './json.js';
+import { Refusal } from './problem.js';
+
+const NO_FIELDS = z.strictObject({});
+
+function checked<Value>(where: string, schema: z.ZodType<Value>, value: unknown): Value {
+  const result = schema.safeParse(value);
+  if (result.success) return result.data;
+  throw new Refusal('invalid-request', `In the ${where}: ${describeIssues(result.error.issues)}`);
+}
+
+export function readQuery(request: Request, schema: z.ZodObject = NO_FIELDS) {
+  const parameters = new URL(request.url).searchParams;
+  const fields = [...new Set(parameters.keys())].map((name) => {
+    const values = parameters.getAll(name);
+    const declared = Object.hasOwn(schema.shape, name) ? schema.shape[name] : undefined;
+    const field = declared instanceof z.ZodOptional ? declared.unwrap() : declared;
+    return [name, field instanceof z.ZodArray || values.length > 1 ? values : values[0]];
+  });
+  return checked('query', schema, Object.fromEntries(fields));
+}
+
+/** No body at all counts as `{}`. */
+export async function readBody(request: Request, schema: z.ZodType, maxBytes: number) {
+  const bytes = await readAtMost(request, maxBytes);
+  if (bytes.length === 0) return checked('body', schema, {});
+  if (!/^application\/([\w.-]+\+)?json\s*(;|$)/i.test(request.headers.get('content-type') ?? '')) {
+    throw new Refusal('not-json', 'Send the body with "Content-Type: application/json".');
+  }
+  let value: unknown;
+  try {
+    value = parseJson(new TextDecoder('utf-8', { fatal: true }).decode(bytes));
+  } catch (error) {
+    // The parser's own message quotes the body, which may hold a secret.
+    const [position] = /at position \d+/.exec(String(error)) ?? [];
+    const message = `The body is not JSON in UTF-8${position ? ` (${position})` : ''}.`;
+    throw new Refusal('invalid-request', message);
+  }
+  return checked('body', schema, value);
+}
+
+async function readAtMost({ headers, body }: Request, maxBytes: number): Promise<Buffer> {
+  const tooLarge = () =>
+    new Refusal('body-too-large', `The body is larger than the limit of ${maxBytes} bytes.`);
+  if (Number(headers.get('content-length')) > maxBytes) throw tooLarge();
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  // Cancelling would drop the connection before the refusal is sent.
+  for await (const chunk of body?.values({ preventCancel: true }) ?? []) {
+    size += chunk.length;
+    if (size > maxBytes) throw tooLarge();
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}

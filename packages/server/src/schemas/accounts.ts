@@ -1,0 +1,73 @@
+import { z } from '@provisio/core';
+import { fieldChange, named, time } from './fields.js';
+import { operationName, runStatus } from './runs.js';
+
+export const accountStatus = z.enum([
+  'provisioning',
+  'active',
+  'suspended',
+  'rolled-back',
+  'deleted',
+  'needs-attention',
+]);
+
+export const accountSummary = named(
+  'AccountSummary',
+  z.object({
+    id: z.string(),
+    status: accountStatus,
+    run: z
+      .object({ id: z.string(), operation: operationName, status: runStatus })
+      .optional()
+      .describe('The run that is under way.'),
+    createdAt: time,
+    updatedAt: time,
+  }),
+);
+
+const accountResource = named(
+  'AccountResource',
+  z.object({
+    status: z.enum([
+      'creating',
+      'uncertain',
+      'active',
+      'suspended',
+      'missing',
+      'left-behind',
+      'abandoned',
+      'removing',
+    ]),
+    state: z.unknown().optional().describe('The local copy, with secrets masked.'),
+    input: z.unknown().optional(),
+    key: z.string(),
+    id: z.string().optional().describe("The service's id of it."),
+    needs: z.array(z.string()),
+    shared: z.string().optional().describe('The key that it is shared under.'),
+    retained: z.boolean().optional().describe('Provisio will never delete it.'),
+    reason: z.string().optional().describe('Why it was left behind.'),
+  }),
+);
+
+export const account = named(
+  'Account',
+  accountSummary.extend({
+    input: z.unknown().optional().describe('With secrets masked.'),
+    resources: z.record(z.string(), accountResource),
+  }),
+);
+
+export const accountDrift = named(
+  'AccountDrift',
+  z.object({
+    account: z.string(),
+    resources: z.array(
+      z.object({
+        resource: z.string(),
+        status: z.enum(['in-step', 'changed', 'missing', 'unchecked']),
+        changes: z.array(fieldChange).optional().describe("From our copy to the service's."),
+        reason: z.string().optional(),
+      }),
+    ),
+  }),
+);

@@ -1,0 +1,58 @@
+// What several schemas share.
+import { z } from '@provisio/core';
+
+/** The schemas that have a name in the OpenAPI document. */
+export const components = new Map<string, z.ZodType>();
+
+export function named<Schema extends z.ZodType>(id: string, schema: Schema): Schema {
+  components.set(id, schema);
+  return schema;
+}
+
+export const name = z.string().min(1).max(512);
+export const accountId = name.describe("The host's id of the account: any text.");
+export const time = z.string().meta({ format: 'date-time' });
+
+const isObject = (value: unknown) =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+// Not z.record, whose copy would lose a field named __proto__.
+export const anyObject = z
+  .unknown()
+  .refine(isObject, 'expected an object')
+  .meta({ type: 'object' }) as z.ZodType<object>;
+
+export const attribution = {
+  by: name.optional().describe('Who did it. It is kept in the history.'),
+  reason: z.string().optional(),
+};
+
+export const paging = {
+  after: name.optional().describe("The previous page's `next`."),
+  limit: z.coerce.number().int().min(1).max(1000).optional(),
+};
+
+export const pageOf = <Item extends z.ZodType>(item: Item) =>
+  z.object({
+    items: z.array(item),
+    next: z.string().optional().describe('Give it as `after`. Absent on the last page.'),
+  });
+
+export const listOf = <Item extends z.ZodType>(item: Item) => z.object({ items: z.array(item) });
+
+export const problem = named(
+  'Problem',
+  z
+    .object({
+      code: z.string(),
+      message: z.string(),
+      step: z.string().optional(),
+      resource: z.string().optional(),
+    })
+    .describe('Why a step, a run or a provider did not succeed.'),
+);
+
+export const fieldChange = named(
+  'FieldChange',
+  z.object({ field: z.string(), from: z.unknown().optional(), to: z.unknown().optional() }),
+);

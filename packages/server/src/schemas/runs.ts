@@ -1,0 +1,179 @@
+import { z } from '@provisio/core';
+import { attribution, fieldChange, named, problem, time } from './fields.js';
+
+export const operationName = z.enum([
+  'create',
+  'update',
+  'suspend',
+  'resume',
+  'delete',
+  'repair',
+  'adopt',
+  'reconcile',
+]);
+
+export const runStatus = z.enum([
+  'queued',
+  'running',
+  'waiting',
+  'needs-attention',
+  'succeeded',
+  'rolled-back',
+  'superseded',
+]);
+
+const stage = z.enum(['apply', 'rollback', 'cleanup', 'rebuild', 'suspend', 'triggers']);
+
+const resourceChange = z.enum([
+  'created',
+  'updated',
+  'deleted',
+  'suspended',
+  'resumed',
+  'adopted',
+  'linked',
+  'released',
+  'left-behind',
+]);
+
+const remoteId = z.string().optional().describe("The service's id of the object.");
+
+export const leftover = named(
+  'Leftover',
+  z.object({ resource: z.string(), reason: z.string(), id: remoteId }),
+);
+
+const intervention = named(
+  'Intervention',
+  z.object({
+    action: z.enum(['retry', 'cancel', 'adopt', 'not-created', 'abandon']),
+    at: time,
+    ...attribution,
+  }),
+);
+
+const runStep = named(
+  'RunStep',
+  z.object({
+    name: z.string(),
+    resource: z.string(),
+    stage,
+    status: z.enum([
+      'pending',
+      'running',
+      'sleeping',
+      'waiting',
+      'done',
+      'skipped',
+      'failed',
+      'halted',
+      'stopped',
+    ]),
+    after: z.array(z.int()).describe('The positions of the steps that it comes after.'),
+    attempts: z.int(),
+    change: resourceChange.optional(),
+    key: z.string().optional(),
+    id: remoteId,
+    signal: z.string().optional(),
+    note: z.string().optional(),
+    error: problem.optional(),
+    inDoubt: z.boolean().optional().describe('Nobody knows whether its object exists.'),
+    startedAt: time.optional(),
+    endedAt: time.optional(),
+    wakeAt: time.optional(),
+  }),
+);
+
+export const run = named(
+  'Run',
+  z.object({
+    id: z.string(),
+    account: z.string(),
+    operation: operationName,
+    status: runStatus,
+    steps: z.array(runStep),
+    error: problem.optional(),
+    leftBehind: z.array(leftover),
+    notSuspended: z.array(leftover),
+    interventions: z.array(intervention),
+    createdAt: time,
+    finishedAt: time.optional(),
+  }),
+);
+
+const planStep = z.object({
+  name: z.string(),
+  resource: z.string(),
+  stage,
+  action: z.enum([
+    'create',
+    'replace',
+    'update',
+    'reuse',
+    'adopt',
+    'run',
+    'delete',
+    'release',
+    'leave',
+    'suspend',
+    'resume',
+  ]),
+  changes: z.array(fieldChange),
+  irreversible: z.string().optional().describe('Why it could not be undone.'),
+});
+
+export const plan = named(
+  'Plan',
+  z.object({
+    account: z.string(),
+    operation: operationName,
+    steps: z.array(planStep),
+    warnings: z.array(z.string()),
+  }),
+);
+
+const everyEvent = {
+  run: z.string(),
+  account: z.string(),
+  operation: operationName,
+  at: time,
+  cursor: z.string().optional().describe("Its place in the feed. Absent in a run's history."),
+};
+
+export const event = named(
+  'Event',
+  z.discriminatedUnion('type', [
+    z.object({
+      type: z.literal('run'),
+      ...everyEvent,
+      status: z.enum([...runStatus.exclude(['queued']).options, 'rolling-back']),
+      intervention: intervention.optional(),
+    }),
+    z.object({
+      type: z.literal('step'),
+      ...everyEvent,
+      step: z.string(),
+      index: z.int().describe("Its position in the run's `steps`."),
+      resource: z.string(),
+      status: z.enum([
+        'running',
+        'done',
+        'skipped',
+        'retrying',
+        'polling',
+        'settling',
+        'waiting',
+        'failed',
+        'halted',
+      ]),
+      error: problem.optional(),
+    }),
+    z.object({
+      type: z.literal('resource'),
+      ...everyEvent,
+      resource: z.string(),
+      change: resourceChange,
+      id: remoteId,
+    }),
+  ]),
+);
