@@ -8,3 +8,4 @@ export { resolveTree, type TreeNode } from './tree/composite.js';
 export { order, type GraphNode } from './tree/order.js';
 export { reach, removalOrder, type Holder } from './tree/removal.js';
 export { unknownName } from './tree/unknown-name.js';
+export { parseJson, writeJson } from './json.js';

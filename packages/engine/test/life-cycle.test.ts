@@ -1,8 +1,5 @@
 import { expect, test } from 'vitest';
-import { startHost } from './fixtures/host.js';
-
-const chain = { a: {}, b: { needs: { a: 'a' } }, c: { needs: { b: 'b' } } };
-const ada = { account: 'u-1', input: { name: 'ada' } };
+import { ada, chain, startHost } from './fixtures/host.js';
 
 test('takes an account from creation through every change to deletion', async () => {
   const { provisio, service } = await startHost(chain);

@@ -7,7 +7,7 @@ import {
   type RequestOptions,
 } from '@provisio/core';
 import { writeForm } from './form.js';
-import { writeJson } from './json.js';
+import { writeJson } from '@provisio/core/internal';
 import { buildUrl } from './url.js';
 
 const DEFAULT_TIMEOUT_MS = 30_000;

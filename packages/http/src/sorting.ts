@@ -7,7 +7,7 @@ import {
 } from '@provisio/core';
 import { describeIssues } from '@provisio/core/internal';
 import { excerpt } from './excerpt.js';
-import { parseJson } from './json.js';
+import { parseJson } from '@provisio/core/internal';
 import { nameOf, type Prepared } from './request.js';
 import type { RawReply } from './transport.js';
 

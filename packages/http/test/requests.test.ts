@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { parseJson, writeJson } from '../src/json.js';
+import { parseJson, writeJson } from '@provisio/core/internal';
 import { clientFor, failureOf, serve } from './service.js';
 
 describe('a request', () => {

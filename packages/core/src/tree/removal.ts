@@ -9,7 +9,8 @@ export interface Holder {
 }
 
 /** Dependents first, but for needs that are removed first. Names outside `holders` are ignored. */
-export function removalOrder(holders: readonly Holder[]): GraphNode[] {
+export function removalOrder(given: readonly Holder[]): GraphNode[] {
+  const holders = keepingEarlyGoers(given);
   const { ordered, stuck } = tryOrder([...removalGraph(holders, () => true).values()]);
   if (stuck.length === 0) return ordered;
 
@@ -29,6 +30,22 @@ export function removalOrder(holders: readonly Holder[]): GraphNode[] {
     [...nodes.values()],
     'They could never be removed: check their removeFirst options.',
   );
+}
+
+/** What goes before its dependent still waits for whatever stands on that dependent. */
+function keepingEarlyGoers(holders: readonly Holder[]): readonly Holder[] {
+  const early = new Map<string, string[]>();
+  for (const { name, needs } of holders) {
+    const names = needs.filter(({ removeFirst }) => removeFirst).map((need) => need.name);
+    if (names.length > 0) early.set(name, names);
+  }
+  if (early.size === 0) return holders;
+  return holders.map((holder) => {
+    const beneath = holder.needs.flatMap(
+      (need) => (!need.removeFirst && early.get(need.name)) || [],
+    );
+    return { ...holder, follows: [...(holder.follows ?? []), ...beneath] };
+  });
 }
 
 function removalGraph(

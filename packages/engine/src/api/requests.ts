@@ -13,7 +13,7 @@ export interface WaitOptions {
 
 export interface RunOptions extends WaitOptions {
   account: string;
-  /** Submitting again with the same id gives the same run. */
+  /** Submitting the same request again with this id gives the same run. Another is refused. */
   requestId?: string;
   /** The host's Drizzle transaction, on the same database. The call then never waits. */
   transaction?:

@@ -31,6 +31,8 @@ export interface RunStep {
   /** Why it was skipped. */
   note?: string;
   error?: Problem;
+  /** It is halted over whether its create took effect, so `adopt` and `not-created` apply. */
+  inDoubt?: boolean;
   startedAt?: string;
   endedAt?: string;
   wakeAt?: string;
@@ -139,6 +141,7 @@ function stepView(step: StepProgress, isPast: boolean): RunStep {
     signal: step.signal,
     note: step.note ?? (step.skipped && SKIPPED[step.skipped]),
     error: step.problem,
+    inDoubt: isStopped ? undefined : step.inDoubt,
     startedAt: timeOf(step.startedAt),
     endedAt: timeOf(step.endedAt),
     wakeAt: isStopped ? undefined : timeOf(step.wakeAt),

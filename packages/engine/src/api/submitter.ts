@@ -1,10 +1,11 @@
 import { ProvisioError } from '@provisio/core';
 import { databaseCause, loadRequested, loadRun, Session, writeAll } from '@provisio/store/internal';
-import type { Submission, Submitted, Transaction } from '@provisio/store/internal';
+import type { RunRow, Submission, Submitted, Transaction } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import { newId } from '../ids.js';
 import { Progress } from '../journal/progress.js';
 import type { Request } from '../journal/request.js';
+import { isSame } from '../plan/values.js';
 import { Services } from '../run/services.js';
 import { Hints } from '../worker/hints.js';
 import { persist } from '../worker/persist.js';
@@ -82,7 +83,7 @@ export class Submitter {
       const earlier =
         requestId === undefined ? undefined : await loadRequested(store.general, requestId);
       if (!earlier) throw error;
-      return repeatOf(storedRunView(earlier), account, request);
+      return repeatOf(earlier, account, request, vetting);
     }
     if (triggers.hasUndeclared) await patiently(() => triggers.declare());
 
@@ -109,7 +110,7 @@ export class Submitter {
       requestId === undefined ? loadRun(session, id) : loadRequested(session, requestId),
     );
     if (!row) throw new ProvisioError('database', 'The run was not stored. Submit it again.');
-    return repeatOf(storedRunView(row), account, request);
+    return repeatOf(row, account, request, vetting);
   }
 
   private async storeAndStart(
@@ -169,10 +170,10 @@ function ignoreRepeat(error: unknown): undefined {
   throw error;
 }
 
-function repeatOf(run: Run, account: string, { operation }: Request): Stored {
-  if (run.account !== account || run.operation !== operation) {
-    const message = `requestId: it was used before, for another account or operation (run ${run.id}).`;
+function repeatOf(row: RunRow, account: string, request: Request, { vault }: Vetting): Stored {
+  if (row.account !== account || !isSame(vault.open(row.request), request)) {
+    const message = `requestId: it was used before, for a different request (run ${row.id}).`;
     throw new ProvisioError('invalid-input', message);
   }
-  return { id: run.id, status: run.status, repeated: run };
+  return { id: row.id, status: row.status, repeated: storedRunView(row) };
 }

@@ -110,7 +110,7 @@ export type StepEventBody =
     }
   | { type: 'waiting'; signal: string; until?: number }
   | { type: 'failed'; problem: Problem; tolerated?: boolean; unknown?: boolean }
-  | { type: 'halted'; problem: Problem; unknown?: boolean }
+  | { type: 'halted'; problem: Problem; unknown?: boolean; inDoubt?: boolean }
   /** A shared object is this step's to make. */
   | { type: 'reserved'; change: Change }
   | { type: 'reopened' };

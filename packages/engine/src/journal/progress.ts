@@ -30,6 +30,7 @@ export interface StepProgress {
   skipped?: SkipReason;
   note?: string;
   problem?: Problem;
+  inDoubt?: boolean;
   signal?: string;
   waitingSince?: number;
   startedAt?: number;
@@ -130,6 +131,7 @@ export class Progress {
     step.name = event.name;
     step.startedAt ??= event.at;
     step.wakeAt = undefined;
+    step.inDoubt = event.type === 'halted' ? event.inDoubt : undefined;
     if ('change' in event && event.change) step.change = event.change;
     if ('problem' in event && event.problem) step.problem = event.problem;
     if ('unknown' in event && event.unknown) step.unknownAt = event.at;

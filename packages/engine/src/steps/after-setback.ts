@@ -64,7 +64,9 @@ export function giveUp(attempt: Attempt, problem: Problem, unknown?: boolean): v
   const object = objects.get(step.plan.key ?? step.change?.key);
   if (object?.details.doubt) {
     const message = `${problem.message} ${mayExist(attempt, object)}`;
-    return attempt.record({ event: { type: 'halted', problem: { ...problem, message }, unknown } });
+    return attempt.record({
+      event: { type: 'halted', problem: { ...problem, message }, unknown, inDoubt: true },
+    });
   }
   const isOptional =
     binding.host.optional && step.plan.key === undefined && step.plan.task !== 'adopt';

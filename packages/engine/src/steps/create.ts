@@ -7,7 +7,7 @@ import { fieldOf } from '../plan/values.js';
 import { giveUp } from './after-setback.js';
 import type { Attempt, StepOutcome } from './attempt.js';
 import { inDoubt, sendCreate, settle, withoutDoubt } from './lost-reply.js';
-import { checkState, look, remoteIdOf } from './results.js';
+import { checkState, look, remoteIdOf, UnusableState } from './results.js';
 import { Setback } from './setback.js';
 
 /** The record that a create's intent stands for. */
@@ -33,11 +33,7 @@ export async function create(attempt: Attempt, given: Change): Promise<void> {
     if (settled.is === 'unsettled') return;
     if (settled.is === 'ours') return finish(attempt, object, change, settled.state);
     if (settled.is === 'unusable') {
-      run.amend({
-        puts: [
-          inDoubt(object, doubt.firstSentAt, doubt.since, { made: true, reply: settled.reply }),
-        ],
-      });
+      noteMade(attempt, object, settled.reply);
       throw settled.why;
     }
     object = withoutDoubt(object, 'creating');
@@ -49,11 +45,18 @@ export async function create(attempt: Attempt, given: Change): Promise<void> {
   }
   if (object.status === 'creating' && step.unknownAt !== undefined)
     change = { ...change, callKey: newId() };
-  await attempt.locked(
-    object,
-    () => lookAndSend(attempt, object, change),
-    identityOf(attempt, object),
-  );
+  try {
+    const work = () => lookAndSend(attempt, object, change);
+    await attempt.locked(object, work, identityOf(attempt, object));
+  } catch (error) {
+    // A look found it to be ours, so it must not be forgotten.
+    if (error instanceof UnusableState) noteMade(attempt, object, error.reply);
+    throw error;
+  }
+}
+
+function noteMade({ run, now }: Attempt, object: HeldObject, reply: unknown): void {
+  run.amend({ puts: [inDoubt(object, now, now, { made: true, reply })] });
 }
 
 /** Two accounts that both looked first and saw nothing would both take one object for their own. */
@@ -96,11 +99,16 @@ function meetAnother(
   found: Exclude<Found, { is: 'absent' }>,
 ): void {
   if (found.is === 'ours') return finish(attempt, object, change, found.state);
+  const id = remoteIdOf(attempt, found.state);
+  const replaced = attempt.objects.get(change.replaces);
+  if (id !== undefined && id === replaced?.remoteId && replaced.status !== 'missing') {
+    const message = `The new ${object.type} cannot exist beside the one that it replaces (${id}). Its plugin must set deleteFirst.`;
+    throw new Setback('refused', message, { code: 'conflict' });
+  }
   if (attempt.binding.ifPresent === 'use' && found.state !== undefined) {
     const borrowed = { ...object, details: { ...object.details, borrowed: true } };
     return attempt.record(outcomeOf(attempt, borrowed, change, found.state));
   }
-  const id = remoteIdOf(attempt, found.state);
   throw new Setback(
     'refused',
     `Such a ${object.type} exists already${id ? ` (${id})` : ''}, and this account did not make it. It was left alone. If it should be this account's, adopt it.`,

@@ -42,6 +42,11 @@ export async function joinOrReserve(
     if (locked.heldBy !== null) return undefined;
 
     const object = refreshed(attempt, locked, blank);
+    const { request } = run;
+    if (request.operation === 'adopt' && object.remoteId !== request.id) {
+      const message = `Another ${object.type} (${object.remoteId}) is shared under this key already.`;
+      throw new Setback('refused', message, { code: 'conflict' });
+    }
     if (object.status === 'left-behind') {
       await holdShared(session, run.account, object.key);
       Object.assign(object, { status: 'active', needs: blank.needs });
