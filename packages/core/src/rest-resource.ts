@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import type { Dependencies, Needs } from './contract/dependency.js';
 import type { Unchecked } from './contract/http.js';
-import type { Resource } from './contract/resource.js';
+import type { Resource, StepNames } from './contract/resource.js';
 import type { StepContext } from './contract/step.js';
 import { Collection, type Id } from './rest/collection.js';
 import { findIn, searchFor } from './rest/find.js';
@@ -24,9 +24,10 @@ interface RestOptions<
   Input extends z.ZodType,
   State extends z.ZodType,
   Declared extends Dependencies,
+  Named extends StepNames = StepNames,
 >
   extends
-    Omit<Resource<Config, Input, State, Declared>, 'create'>,
+    Omit<Resource<Config, Input, State, Declared, Named>, 'create'>,
     Partial<Pick<Resource<Config, Input, State, Declared>, 'create'>>,
     Settings<Scope<Config, Input, Declared>> {
   /** The fields to send. The input itself by default. */
@@ -44,7 +45,10 @@ export function restResource<
   State extends z.ZodType<{ id: Id }>,
   const Declared extends Dependencies = Record<never, never>,
   Config = Unchecked,
->(options: RestOptions<Config, Input, State, Declared>): Resource<Config, Input, State, Declared>;
+  const Named extends StepNames = Record<never, never>,
+>(
+  options: RestOptions<Config, Input, State, Declared, Named>,
+): Resource<Config, Input, State, Declared, Named>;
 export function restResource(
   options: RestOptions<Unchecked, Resource['input'], Resource['state'], Unchecked>,
 ): Resource {

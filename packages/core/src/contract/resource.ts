@@ -13,6 +13,8 @@ export type Found<State = Unchecked> =
 
 export type Verb = 'create' | 'update' | 'delete' | 'suspend' | 'resume';
 
+export type StepNames = Partial<Record<Verb, string>>;
+
 type Before<Config, Input extends z.ZodType, Declared extends Dependencies> = StepContext<
   Config,
   z.output<Input>,
@@ -40,11 +42,12 @@ export interface Resource<
   Input extends z.ZodType = z.ZodType<Unchecked, Unchecked>,
   State extends z.ZodType = z.ZodType<Unchecked, Unchecked>,
   Declared extends Dependencies = Unchecked,
+  Named extends StepNames = StepNames,
 > extends StepOptions<Input, Declared> {
   /** The local copy. Results are checked against it, and only what it declares is stored. */
   state: State;
   /** Step names other than `<verb>-<resource>`: `{ create: 'verify' }`. */
-  stepNames?: Partial<Record<Verb, string>>;
+  stepNames?: Named;
   /** Input fields whose change replaces the object. */
   immutable?: readonly Field<Input>[];
   /** Set when the old and the new object cannot exist together. */
@@ -104,6 +107,7 @@ export type ResourceBuilder<Config> = <
   Input extends z.ZodType,
   State extends z.ZodType,
   const Declared extends Dependencies = Record<never, never>,
+  const Named extends StepNames = Record<never, never>,
 >(
-  resource: Resource<Config, Input, State, Declared>,
-) => Resource<Config, Input, State, Declared>;
+  resource: Resource<Config, Input, State, Declared, Named>,
+) => Resource<Config, Input, State, Declared, Named>;
