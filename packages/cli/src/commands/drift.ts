@@ -1,0 +1,137 @@
+import type { AccountDrift, Provisio, Run } from '@provisio/engine';
+import type { Command } from 'commander';
+import { EXIT, exitCodeOf } from '../exit-codes.js';
+import { awaitRest } from '../host/await-rest.js';
+import type { Carrier } from '../host/carrier.js';
+import { showProgress } from '../host/progress.js';
+import type { Invocation } from '../invocation.js';
+import { codeOf, messageOf, Refusal } from '../refusal.js';
+import { planLines } from '../render/plan.js';
+import { runLines } from '../render/run.js';
+import { statusSymbol, statusWord } from '../render/status.js';
+import { changeLine, counted, shellWord } from '../render/values.js';
+import { bold, cyan, dim, red, type Line } from '../terminal/text.js';
+import { accountOption, examples, workerOption } from './options.js';
+
+interface Options {
+  account?: string;
+  repair?: boolean;
+  dryRun?: boolean;
+  worker: boolean;
+}
+
+interface Finding extends AccountDrift {
+  repair?: Run;
+  plan?: unknown;
+  /** Why it could not be repaired. */
+  error?: string;
+}
+
+export function registerDrift(program: Command, cli: Invocation): void {
+  program
+    .command('drift')
+    .description('compare local copies with the services, for one account or all')
+    .addOption(accountOption())
+    .option('--repair', 'make again what is missing, and put back what was changed')
+    .option('--dry-run', "show a repair's plan, and change nothing")
+    .addOption(workerOption())
+    .addHelpText('after', examples('drift', 'drift --account u-42 --repair'))
+    .addHelpText(
+      'after',
+      '\nExits with 3 if drift remains, and with 1 if something could not be checked.',
+    )
+    .action((options: Options) => {
+      if (options.dryRun && !options.repair)
+        throw new Refusal('usage', '--dry-run goes with --repair.');
+      const works = options.repair === true && !options.dryRun && options.worker;
+      return cli.work(works, (provisio, carrier) => survey(cli, provisio, carrier, options));
+    });
+}
+
+const hasDrifted = ({ resources }: AccountDrift) =>
+  resources.some(({ status }) => status === 'changed' || status === 'missing');
+
+async function survey(cli: Invocation, provisio: Provisio, carrier: Carrier, options: Options) {
+  const { account } = options;
+  const show = (lines: Line[]) => cli.wantsJson || cli.terminal.print(...lines);
+  const drifts = account === undefined ? provisio.driftAll() : [await provisio.drift({ account })];
+  const findings: Finding[] = [];
+  let checked = 0;
+  cli.catchInterrupts();
+
+  for await (const drift of drifts) {
+    cli.signal.throwIfAborted();
+    checked += 1;
+    const notable = drift.resources.filter(({ status }) => status !== 'in-step');
+    if (account === undefined && notable.length === 0) continue;
+    const finding: Finding = {
+      ...drift,
+      resources: account === undefined ? notable : drift.resources,
+    };
+    findings.push(finding);
+    show([...driftLines(finding), []]);
+    if (notable.some(({ status }) => status === 'unchecked')) raise(cli, EXIT.failed);
+    if (!hasDrifted(finding)) continue;
+    if (options.repair) show([...(await repair(cli, provisio, carrier, finding, options)), []]);
+    else raise(cli, EXIT.needsAttention);
+  }
+
+  const drifted = findings.filter(hasDrifted).length;
+  const summary: Line[] = [[`${counted(checked, 'account')} checked, ${drifted} with drift.`]];
+  if (drifted > 0 && !options.repair) {
+    const scope = account === undefined ? '' : ` --account ${shellWord(account)}`;
+    summary.push([dim('→ '), cyan(`provisio drift${scope} --repair`)]);
+  }
+  cli.result({ checked, drifted, accounts: findings }, summary);
+}
+
+/** Adds its outcome to the finding. One account's refusal does not stop the others. */
+async function repair(
+  cli: Invocation,
+  provisio: Provisio,
+  carrier: Carrier,
+  finding: Finding,
+  { dryRun }: Options,
+): Promise<Line[]> {
+  const { account } = finding;
+  try {
+    if (dryRun) {
+      const plan = await provisio.plan.repair({ account });
+      finding.plan = plan;
+      raise(cli, EXIT.needsAttention);
+      return planLines(plan);
+    }
+    const stored = await provisio.repair({ account, wait: false });
+    const resting = awaitRest(provisio, stored, { carrier, signal: cli.signal });
+    const { run, blockedBy } = await showProgress(provisio, stored.id, cli.terminal, resting);
+    finding.repair = run;
+    raise(cli, blockedBy ? EXIT.needsAttention : exitCodeOf(run.status));
+    const blocked = blockedBy && [
+      `It starts after run ${blockedBy.id}, which is ${blockedBy.status}.`,
+    ];
+    return [...runLines(run), ...(blocked ? [blocked] : [])];
+  } catch (error) {
+    if ([undefined, 'database'].includes(codeOf(error))) throw error;
+    finding.error = messageOf(error);
+    raise(cli, EXIT.failed);
+    return [[red(finding.error)]];
+  }
+}
+
+function raise(cli: Invocation, exitCode: number): void {
+  cli.exitCode = Math.max(cli.exitCode, exitCode);
+}
+
+function driftLines({ account, resources }: AccountDrift): Line[] {
+  const lines = resources.flatMap(({ resource, status, reason, changes = [] }) => [
+    [
+      '  ',
+      statusSymbol(status),
+      `${resource}  `,
+      statusWord(status, status === 'unchecked' ? 'could not check' : status),
+      dim(reason ? `  ${reason}` : ''),
+    ],
+    ...changes.map((change) => ['      ', ...changeLine(change)]),
+  ]);
+  return [[bold(account)], ...lines];
+}

@@ -1,0 +1,75 @@
+// Options that several commands take.
+import { userInfo } from 'node:os';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { Invocation } from '../invocation.js';
+import { Refusal } from '../refusal.js';
+import { bold, type Line } from '../terminal/text.js';
+
+export function examples(...commands: string[]): string {
+  const lines = commands.map((each) => `  ${each.includes('provisio ') ? '' : 'provisio '}${each}`);
+  return `\nExamples:\n${lines.join('\n')}`;
+}
+
+export function wholeNumber(least: number, most: number) {
+  return (text: string): number => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Expected a whole number from ${least} to ${most}.`);
+  };
+}
+
+export const accountOption = () => new Option('-a, --account <id>', "the account's id");
+export const yesOption = () => new Option('-y, --yes', 'do not ask first');
+export const workerOption = () => new Option('--no-worker', 'leave the work to other processes');
+export const encodingOption = () =>
+  new Option('--encoding <name>', 'for a file in a code page, such as windows-1252');
+
+export function withFollowing(command: Command): Command {
+  return command.option('--no-wait', 'return once it is stored').addOption(workerOption());
+}
+
+export function withPaging(command: Command): Command {
+  return command
+    .option('--limit <number>', 'how many to list', wholeNumber(1, 1_000), 50)
+    .option('--after <cursor>', 'where the last page ended');
+}
+
+export interface Attribution {
+  by?: string;
+  reason?: string;
+}
+
+export function withAttribution(command: Command): Command {
+  return command
+    .option('--by <name>', 'who does this, for the record (default: your login)')
+    .option('--reason <text>', 'why, for the record');
+}
+
+export function attributionOf({ env }: Invocation, { by, reason }: Attribution): Attribution {
+  return { by: by ?? (env.SUDO_USER || env.USER || login()), reason };
+}
+
+function login(): string | undefined {
+  try {
+    return userInfo().username;
+  } catch {
+    // A container's user may have no name.
+    return undefined;
+  }
+}
+
+export async function readJsonOption(cli: Invocation, file?: string, encoding?: string) {
+  if (file === undefined) return undefined;
+  const { readJson } = await import('../files/read-json.js');
+  return readJson(cli, file, encoding);
+}
+
+/** Shows what is about to happen, and throws unless the person agrees to it. */
+export async function confirm({ terminal }: Invocation, what: Line[], question: string) {
+  terminal.tell(...what, []);
+  if (!terminal.canAsk) {
+    const message = 'This cannot be undone, and there is no terminal to ask on.';
+    throw new Refusal('usage', message, 'Add --yes to go ahead.');
+  }
+  if (!(await terminal.confirm([bold(question)])))
+    throw new Refusal('declined', 'Nothing was changed.');
+}

@@ -1,0 +1,93 @@
+import type { Provisio, Run } from '@provisio/engine';
+import { exitCodeOf } from '../exit-codes.js';
+import type { Invocation } from '../invocation.js';
+import { runLines } from '../render/run.js';
+import { cyan, dim, yellow, type Line } from '../terminal/text.js';
+import { awaitRest, type Rested, type Waiting } from './await-rest.js';
+import type { Carrier } from './carrier.js';
+import { showProgress } from './progress.js';
+
+/** How many looks may find a run unclaimed before that is worth a word. */
+const PATIENT_LOOKS = 4;
+
+export const NO_WORKER =
+  'This command runs no worker. If none is running elsewhere, start one: provisio worker';
+
+export interface FollowOptions {
+  wait: boolean;
+  worker: boolean;
+}
+
+/** Stores or wakes a run with `start`, shows it until it rests, and makes it the command's result. */
+export function followRun(
+  cli: Invocation,
+  { wait, worker }: FollowOptions,
+  start: (provisio: Provisio) => Promise<Run | undefined>,
+): Promise<void> {
+  return cli.work(wait && worker, async (provisio, carrier) => {
+    const run = await start(provisio);
+    if (!run) return;
+    if (!wait) {
+      cli.exitCode = exitCodeOf(run.status);
+      return cli.result(run, [...runLines(run), ...(run.finishedAt ? [] : [howToFollow(run)])]);
+    }
+    cli.catchInterrupts();
+    try {
+      report(cli, await watch(cli, provisio, carrier, run));
+    } catch (error) {
+      if (cli.interruptedWith === undefined) throw error;
+      const latest = (await provisio.runs.get(run.id)) ?? run;
+      cli.result(latest, runLines(latest));
+      cli.terminal.tell(
+        [],
+        [yellow('Interrupted. '), 'The run is stored, and any worker carries it on.'],
+        howToFollow(run),
+      );
+      cli.exitCode = cli.interruptedWith;
+    }
+  });
+}
+
+function howToFollow({ id }: Run): Line {
+  return [dim('→ '), cyan(`provisio runs wait ${id}`), dim('  to see it through')];
+}
+
+function watch(cli: Invocation, provisio: Provisio, carrier: Carrier, run: Run): Promise<Rested> {
+  const { signal, terminal } = cli;
+  const resting = awaitRest(provisio, run, {
+    carrier,
+    signal,
+    onLook: explainer(cli, carrier, run),
+  });
+  return showProgress(provisio, run.id, terminal, resting);
+}
+
+/** Says why nothing seems to happen, each reason once. */
+function explainer({ terminal }: Invocation, carrier: Carrier, run: Run): Waiting['onLook'] {
+  const said = new Set<string>();
+  const say = (text: string) => {
+    if (!said.has(text)) terminal.tell([yellow(text)]);
+    said.add(text);
+  };
+  let looks = 0;
+  return (ahead) => {
+    if (ahead.id !== run.id)
+      say(`Queued behind this account's ${ahead.operation}, run ${ahead.id}.`);
+    if (++looks >= PATIENT_LOOKS && !carrier.works) say(NO_WORKER);
+  };
+}
+
+function report(cli: Invocation, rested: Rested): void {
+  const { run, blockedBy } = rested;
+  const lines = runLines(run);
+  if (blockedBy) {
+    const { id, operation, status } = blockedBy;
+    const state = status === 'waiting' ? 'is waiting for a signal' : 'needs attention';
+    lines.push(
+      [yellow(`It is stored, and starts after this account's ${operation}, which ${state}.`)],
+      [dim('→ '), cyan(`provisio runs show ${id}`)],
+    );
+  }
+  cli.result({ ...run, blockedBy }, lines);
+  cli.exitCode = exitCodeOf(blockedBy?.status ?? run.status);
+}

@@ -1,0 +1,91 @@
+import { JsonFault, parseJson } from '../files/parse-json.js';
+import type { Fields, Schema } from './fields.js';
+
+/** It never quotes a cell that could be a secret: columns may have slipped. */
+export class CellFault extends Error {}
+
+export interface Conversion {
+  fields: Fields;
+  /** Undefined when neither the file nor the user says. */
+  decimal: 'point' | 'comma' | undefined;
+  /** Whether `1.234` is one and a bit, even so. */
+  hasDecimalPoints: boolean;
+}
+
+const BOOLEANS = new Map([
+  ...['true', 'yes', 'y', '1'].map((word) => [word, true] as const),
+  ...['false', 'no', 'n', '0'].map((word) => [word, false] as const),
+]);
+
+/** A cell's text as the schemas want it. Undefined for an empty cell. */
+export function convert(cell: string, schemas: Schema[], conversion: Conversion): unknown {
+  if (cell.trim() === '') return undefined;
+  if (schemas.some(({ writeOnly }) => writeOnly)) return cell;
+  const text = asText(cell);
+  const choices = schemas.flatMap((schema) => schema.enum ?? schema.const ?? []);
+  const choice =
+    choices.find((each) => String(each) === text) ??
+    choices.find((each) => String(each).toLowerCase() === text.toLowerCase());
+  if (choice !== undefined) return choice;
+
+  const types = new Set(schemas.flatMap(({ type }) => type ?? []));
+  if (types.has('string')) return checkUnrounded(text);
+  if ((types.has('array') && /^\[/.test(text)) || (types.has('object') && /^\{/.test(text))) {
+    return asJson(text);
+  }
+  if (types.has('array')) {
+    const items = conversion.fields.itemsOf(schemas);
+    return text.split(/[,;\n]/).flatMap((item) => convert(item, items, conversion) ?? []);
+  }
+  const isNumeric = types.has('number') || types.has('integer');
+  const boolean = types.has('boolean') ? BOOLEANS.get(text.toLowerCase()) : undefined;
+  if (boolean !== undefined && !(isNumeric && /\d/.test(text))) return boolean;
+  if (isNumeric) return asNumber(text, conversion);
+  if (types.has('boolean')) throw new CellFault('Expected true or false, yes or no, or 1 or 0.');
+  return checkUnrounded(text);
+}
+
+/** Without stray spaces, or the `="007"` with which spreadsheets keep leading zeros. */
+export function asText(cell: string): string {
+  const text = cell.replace(/^[\s\u200b]+|(?<![\s\u200b])[\s\u200b]+$/g, '');
+  return /^="([^"]*)"$/.exec(text)?.[1] ?? text;
+}
+
+export function checkUnrounded(text: string): string {
+  if (!/^\d([.,]\d+)?E\+\d\d$/.test(text)) return text;
+  throw new CellFault(
+    `${text} is a long number that a spreadsheet has rounded. Format the column as text, and fill it again.`,
+  );
+}
+
+function asJson(text: string): unknown {
+  try {
+    return parseJson(text);
+  } catch (error) {
+    throw error instanceof JsonFault ? new CellFault(`It is not JSON: ${error.message}.`) : error;
+  }
+}
+
+function asNumber(text: string, conversion: Conversion): number | bigint {
+  checkUnrounded(text);
+  const signed = text.replace('−', '-').replace(/^\+/, '');
+  const asPoint = /^-?(\d*|[1-9]\d{0,2}([,\s'’]\d{3})+)(\.\d+)?(e[+-]?\d+)?$/i.test(signed);
+  const asComma = /^-?(\d*|[1-9]\d{0,2}([.\s'’]\d{3})+)(,\d+)?(e[+-]?\d+)?$/i.test(signed);
+  const readings = {
+    point: asPoint ? signed.replace(/[,\s'’]/g, '') : undefined,
+    comma: asComma ? signed.replace(/[.\s'’]/g, '').replace(',', '.') : undefined,
+  };
+  const { point, comma } = readings;
+  const decimal =
+    conversion.decimal ??
+    (conversion.hasDecimalPoints && text.includes('.') && point ? 'point' : undefined);
+  if (!decimal && point && comma && point !== comma) {
+    throw new CellFault(
+      `${text} may be ${point} or ${comma}. Add --decimal point for the first, or --decimal comma.`,
+    );
+  }
+  const digits = decimal ? readings[decimal] : (point ?? comma);
+  const value = Number(digits);
+  if (!digits || !Number.isFinite(value)) throw new CellFault('Expected a number.');
+  return /^-?\d+$/.test(digits) && !Number.isSafeInteger(value) ? BigInt(digits) : value;
+}

@@ -1,0 +1,109 @@
+import { pipeline, Readable } from 'node:stream';
+import { CsvError, parse, type Options } from 'csv-parse';
+import { parse as parseWhole } from 'csv-parse/sync';
+import { Refusal } from '../refusal.js';
+import { isAccountColumn } from './fields.js';
+import type { RawRow, Source, Table } from './source.js';
+
+const DELIMITERS = [',', ';', '\t', '|'];
+const MOST_LINES_ABOVE = 50;
+
+const LENIENT: Options = {
+  record_delimiter: ['\r\n', '\n', '\r'],
+  relax_column_count: true,
+  max_record_size: 2 * 1024 * 1024,
+  trim: true,
+};
+
+interface Header {
+  row: number;
+  /** Where its line begins in the text. */
+  offset: number;
+  delimiter: string;
+  columns: string[];
+}
+
+/** `isKnown` says whether the schema has a column, which tells the header from a title. */
+export function csvTable(source: Source, isKnown: (column: string) => boolean): Table {
+  const header = findHeader(source, isKnown);
+  return { hasDecimalPoints: header.delimiter === ',', rows: () => readRows(source, header) };
+}
+
+function findHeader({ name, start }: Source, isKnown: (column: string) => boolean): Header {
+  let best: Header | undefined;
+  let bestScore = 0;
+  const lines = [...start.matchAll(/([^\r\n]*)(?:\r\n|\r|\n|$)/g)].slice(0, MOST_LINES_ABOVE);
+  for (const [position, { 1: line = '', index: offset }] of lines.entries()) {
+    for (const delimiter of DELIMITERS) {
+      const columns = cellsOf(line, delimiter);
+      if (!columns.some(isAccountColumn)) continue;
+      // A line with that one word may be a title.
+      const score =
+        1 + columns.filter(isKnown).length + (columns.filter(Boolean).length > 1 ? 1 : 0);
+      if (score > bestScore)
+        [best, bestScore] = [{ row: position + 1, offset, delimiter, columns }, score];
+    }
+  }
+  if (best) return best;
+  throw new Refusal(
+    'invalid-input',
+    `${name} has no header row with a column "account".`,
+    'Name the column of ids "account". Separate columns with commas, semicolons or tabs.',
+  );
+}
+
+function cellsOf(line: string, delimiter: string): string[] {
+  try {
+    const [cells = []] = parseWhole(line, { ...LENIENT, delimiter });
+    return cells.map((cell) => cell.trim());
+  } catch {
+    return [];
+  }
+}
+
+async function* readRows(source: Source, header: Header): AsyncGenerator<RawRow> {
+  const { columns, delimiter } = header;
+  const parser = parse({ ...LENIENT, delimiter, from: 2 });
+  // Its errors come out of the parser.
+  pipeline(Readable.from(skip(source.text(), header.offset)), parser, () => {});
+  let row = header.row;
+  try {
+    for await (const values of parser as AsyncIterable<string[]>) {
+      row += 1;
+      const isBlank = values.every((value) => value.trim() === '');
+      // Files that were joined repeat their header.
+      const isHeader = columns.every((column, position) => column === values[position]?.trim());
+      if (isBlank || isHeader) continue;
+      const stray = values.findIndex(
+        (value, position) => value.trim() !== '' && !columns[position],
+      );
+      yield {
+        row,
+        cells: columns.flatMap((column, position) =>
+          column ? [[column, values[position] ?? '']] : [],
+        ),
+        fault:
+          stray < 0
+            ? undefined
+            : `Cell ${stray + 1} has no heading. If a value holds a ${JSON.stringify(delimiter)}, put it in double quotes.`,
+      };
+    }
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    // The parser's own message quotes the value, which may be a secret.
+    const isUnclosed = ['CSV_QUOTE_NOT_CLOSED', 'CSV_MAX_RECORD_SIZE'].includes(error.code);
+    const what = isUnclosed ? 'a double quote is never closed' : 'a double quote is out of place';
+    throw new Refusal(
+      'invalid-input',
+      `${source.name}, row ${header.row + Number(error.records)}: ${what}.`,
+      'Put such a value in double quotes, and write each one inside it twice: "Ada ""Al"" King".',
+    );
+  }
+}
+
+async function* skip(chunks: AsyncIterable<string>, length: number): AsyncGenerator<string> {
+  for await (const chunk of chunks) {
+    if (chunk.length > length) yield chunk.slice(length);
+    length = Math.max(0, length - chunk.length);
+  }
+}

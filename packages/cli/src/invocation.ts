@@ -1,0 +1,99 @@
+import { setMaxListeners } from 'node:events';
+import type { Provisio, ProvisioConfig } from '@provisio/engine';
+import { Carrier } from './host/carrier.js';
+import { loadConfig } from './host/load-config.js';
+import { terminalLogger } from './host/logger.js';
+import { Terminal, type Streams } from './terminal/terminal.js';
+import { dim, type Line } from './terminal/text.js';
+
+/** All that a command takes from its process. */
+export interface Surroundings extends Streams {
+  cwd: string;
+  /** Calls `stop` on Ctrl-C or SIGTERM, which from then on no longer end the process at once. */
+  onInterrupt(stop: (exitCode: number) => void): void;
+}
+
+const SLOW_CLOSE_MS = 1_000;
+
+/** One use of the command: its terminal, its engine and its exit code. */
+export class Invocation {
+  exitCode = 0;
+  interruptedWith: number | undefined;
+  readonly terminal: Terminal;
+  readonly env: NodeJS.ProcessEnv;
+  readonly cwd: string;
+  private readonly stopping = new AbortController();
+  /** Aborted by Ctrl-C, once a command has started work. */
+  readonly signal: AbortSignal = this.stopping.signal;
+
+  constructor(
+    private readonly surroundings: Surroundings,
+    private readonly options: () => { config?: string; json?: boolean },
+  ) {
+    this.terminal = new Terminal(surroundings);
+    this.env = surroundings.env;
+    this.cwd = surroundings.cwd;
+    setMaxListeners(0, this.signal);
+  }
+
+  get wantsJson(): boolean {
+    return this.options().json === true;
+  }
+
+  get configFile(): string | undefined {
+    return this.options().config;
+  }
+
+  /** Writes the command's result, as JSON or for people. */
+  result(value: unknown, lines: Line[]): void {
+    if (this.wantsJson) this.terminal.json(value);
+    else this.terminal.print(...lines);
+  }
+
+  /** Opens an engine with no worker. */
+  read(use: (provisio: Provisio, config: ProvisioConfig) => Promise<void>): Promise<void> {
+    return this.open(() => ({ worker: false }), use);
+  }
+
+  /** Opens an engine whose worker carries only this command's runs, if `works` and the config let it. */
+  work(works: boolean, use: (provisio: Provisio, carrier: Carrier) => Promise<void>) {
+    const carrier = new Carrier();
+    return this.open(
+      (config) =>
+        works && config.worker !== false
+          ? { dispatcher: carrier.beside(config.dispatcher) }
+          : { worker: false },
+      (provisio) => use(provisio, carrier),
+    );
+  }
+
+  /** From now on, Ctrl-C aborts `signal` and leaves the stopping to the command. */
+  catchInterrupts(): void {
+    this.surroundings.onInterrupt((exitCode) => {
+      this.interruptedWith = exitCode;
+      this.stopping.abort();
+    });
+  }
+
+  async open(
+    adjust: (config: ProvisioConfig) => ProvisioConfig,
+    use: (provisio: Provisio, config: ProvisioConfig) => Promise<void>,
+  ): Promise<void> {
+    const loaded = await loadConfig(this.configFile, this.cwd, this.env);
+    const config = { logger: terminalLogger(this.terminal), ...loaded, ...adjust(loaded) };
+    const { createProvisio } = await import('@provisio/engine');
+    const provisio = await createProvisio(config);
+    try {
+      await use(provisio, config);
+    } finally {
+      const notice = [
+        dim('Waiting for calls in flight. Ctrl-C leaves at once, which is safe too.'),
+      ];
+      const timer = setTimeout(
+        () => this.signal.aborted && this.terminal.tell(notice),
+        SLOW_CLOSE_MS,
+      );
+      await provisio.close().finally(() => clearTimeout(timer));
+    }
+  }
+}

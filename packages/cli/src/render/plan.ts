@@ -1,0 +1,33 @@
+import type { Plan } from '@provisio/engine';
+import { bold, dim, yellow, type Line, type Tone } from '../terminal/text.js';
+import { changeLine, counted } from './values.js';
+
+type Action = Plan['steps'][number]['action'];
+
+const MARKS: Record<Action, [symbol: string, tone: Tone]> = {
+  create: ['+', 'green'],
+  adopt: ['+', 'green'],
+  reuse: ['=', 'green'],
+  run: ['>', 'cyan'],
+  update: ['~', 'yellow'],
+  suspend: ['~', 'yellow'],
+  resume: ['~', 'yellow'],
+  replace: ['±', 'red'],
+  delete: ['-', 'red'],
+  release: ['-', 'yellow'],
+  leave: ['=', 'yellow'],
+};
+
+export function planLines({ account, operation, steps, warnings }: Plan): Line[] {
+  const size = steps.length === 0 ? 'nothing to do' : counted(steps.length, 'step');
+  const lines: Line[] = [[bold(`Plan to ${operation} ${account}`), dim(`  ${size}`)]];
+  const width = Math.max(...steps.map(({ action }) => action.length));
+  for (const { action, resource, changes, irreversible } of steps) {
+    const [symbol, tone] = MARKS[action];
+    // That a deletion is for good needs no saying on every line.
+    const note = irreversible && action !== 'delete' ? `  Not undoable: ${irreversible}` : '';
+    lines.push([{ text: `  ${symbol} ${action.padEnd(width)} `, tone }, resource, dim(note)]);
+    lines.push(...changes.map((change) => ['      ', ...changeLine(change)]));
+  }
+  return [...lines, ...warnings.map((warning) => [yellow('! '), warning])];
+}

@@ -1,0 +1,122 @@
+import type { Run, RunStep } from '@provisio/engine';
+import { tableLines, type Cell } from '../terminal/table.js';
+import { bold, cyan, dim, red, yellow, type Line } from '../terminal/text.js';
+import { withBranches } from './branches.js';
+import { statusSymbol, statusWord } from './status.js';
+import { attribution, duration, moment, shellWord } from './values.js';
+
+const STAGE_TITLES: Partial<Record<RunStep['stage'], string>> = {
+  rollback: 'rollback',
+  cleanup: 'removal',
+  rebuild: 'rebuild',
+  triggers: 'triggers',
+};
+
+/** A run as a tree of its steps, with what went wrong and what to do about it. */
+export function runLines(run: Run): Line[] {
+  const notes = [...outcomeLines(run), ...nextSteps(run)];
+  return [headline(run), ...stepLines(run), ...(notes.length > 0 ? [[], ...notes] : [])];
+}
+
+export function headline({ id, operation, account, status, createdAt, finishedAt }: Run): Line {
+  const took = finishedAt ? ` in ${duration(Date.parse(finishedAt) - Date.parse(createdAt))}` : '';
+  return [bold(`${operation} ${account}`), '  ', statusWord(status), dim(`${took}  run ${id}`)];
+}
+
+/** A step's name, with the item that it is for. */
+export function stepLabel(name: string, resource: string): string {
+  const item = resource.indexOf('[');
+  return item < 0 ? name : name + resource.slice(item);
+}
+
+/** One line a step, each beneath the last that it comes after. `spinner` marks those running. */
+export function stepLines({ steps }: Run, spinner?: string): Line[] {
+  const roots = new Map<RunStep['stage'], RunStep[]>();
+  const children = new Map<RunStep, RunStep[]>(steps.map((step) => [step, []]));
+  for (const step of steps) {
+    const parent = steps[Math.max(...step.after)];
+    if (!roots.has(step.stage)) roots.set(step.stage, []);
+    (parent?.stage === step.stage ? children.get(parent) : roots.get(step.stage))?.push(step);
+  }
+
+  const rows: Cell[][] = [];
+  for (const [stage, first] of roots) {
+    if (rows.length > 0) rows.push([dim(STAGE_TITLES[stage] ?? stage)]);
+    for (const [branch, step] of withBranches(first, (each) => children.get(each) ?? [])) {
+      const isSpinning = spinner !== undefined && step.status === 'running';
+      const symbol = isSpinning ? cyan(`${spinner} `) : statusSymbol(step.status);
+      rows.push([[dim(branch), symbol, stepLabel(step.name, step.resource)], detailOf(step)]);
+    }
+  }
+  return tableLines(rows);
+}
+
+function detailOf(step: RunStep): Line {
+  const { status, startedAt, endedAt, wakeAt, error } = step;
+  const attempts = step.attempts > 1 ? `  ${step.attempts} attempts` : '';
+  switch (status) {
+    case 'done': {
+      const took = startedAt && endedAt && duration(Date.parse(endedAt) - Date.parse(startedAt));
+      const effect = [step.change ?? 'done', step.id].filter(Boolean).join(' ');
+      return [effect, dim(`${took ? `  ${took}` : ''}${attempts}`)];
+    }
+    case 'sleeping': {
+      const wait = duration(Date.parse(wakeAt ?? '') - Date.now() || 0);
+      return [yellow(`again in ${wait}`), dim(`${attempts}  ${error?.message ?? ''}`)];
+    }
+    case 'waiting':
+      return [yellow(`waits for the signal "${step.signal}"`)];
+    case 'skipped':
+      return [dim(step.note ?? 'skipped')];
+    case 'pending':
+      return [];
+    case 'running':
+    case 'failed':
+    case 'halted':
+    case 'stopped':
+      return [statusWord(status), dim(attempts)];
+  }
+}
+
+function outcomeLines({ error, steps, leftBehind, notSuspended, interventions }: Run): Line[] {
+  const failed = steps.filter(({ status }) => status === 'failed' || status === 'halted');
+  const messages = new Set([...failed.map((step) => step.error?.message), error?.message]);
+  return [
+    ...[...messages].flatMap((message) => (message ? [[red(message)]] : [])),
+    ...leftoverLines('Left behind', leftBehind),
+    ...leftoverLines('Not suspended', notSuspended),
+    ...interventions.map((each) => [
+      dim(`${moment(each.at)}  ${each.action} ${attribution(each)}`),
+    ]),
+  ];
+}
+
+export function leftoverLines(title: string, leftovers: Run['leftBehind']): Line[] {
+  return leftovers.map(({ resource, id, reason }) => [
+    yellow(`${title}: `),
+    `${resource}${id === undefined ? '' : ` (${id})`}. ${reason}`,
+  ]);
+}
+
+/** The commands that move a resting run on. */
+export function nextSteps({ id, account, status, steps }: Run): Line[] {
+  const commands: [command: string, purpose: string][] = [];
+  if (status === 'needs-attention') {
+    const halted = steps.filter((step) => step.status === 'halted');
+    const step = halted.length > 1 ? ` --step ${shellWord(halted[0]?.resource ?? '')}` : '';
+    commands.push(
+      [`runs retry ${id}`, 'once the cause is mended'],
+      [`runs resolve ${id}${step} …`, 'to say what became of the step'],
+    );
+  }
+  const awaited = steps.flatMap((step) => (step.status === 'waiting' && step.signal) || []);
+  for (const signal of new Set(awaited)) {
+    commands.push([
+      `signal ${shellWord(signal)} --account ${shellWord(account)}`,
+      'to let it go on',
+    ]);
+  }
+  return tableLines(
+    commands.map(([command, purpose]) => [[dim('→ '), cyan(`provisio ${command}`)], dim(purpose)]),
+  );
+}
