@@ -20,11 +20,17 @@ async function bundle(entry) {
   return outputFiles[0].text;
 }
 
-const [script, style, icon, preactLicence] = await Promise.all([
+async function licenceOf(name) {
+  const folder = new URL('..', import.meta.resolve(name));
+  return `Includes ${name}.\n${await readFile(new URL('LICENSE', folder), 'utf8')}`;
+}
+
+const [script, style, icon, ...licences] = await Promise.all([
   bundle('src/main.tsx'),
   bundle('src/styles/index.css'),
   readFile(pathOf('src/icon.svg'), 'base64'),
-  readFile(new URL('LICENSE', import.meta.resolve('preact/package.json')), 'utf8'),
+  licenceOf('preact'),
+  licenceOf('@dagrejs/dagre'),
 ]);
 
 const html = `<!doctype html>
@@ -39,7 +45,7 @@ const html = `<!doctype html>
 <body>
 <noscript>The console needs JavaScript.</noscript>
 <div id="app"></div>
-<!-- Includes Preact. ${preactLicence} -->
+<!-- ${licences.join('\n')} -->
 <script type="module">${script}</script>
 </body>
 </html>

@@ -1,6 +1,5 @@
 import { z } from '@provisio/core';
-import { describeIssues } from '@provisio/core/internal';
-import { parseJson } from './json.js';
+import { describeIssues, parseJson } from '@provisio/core/internal';
 import { Refusal } from './problem.js';
 
 const NO_FIELDS = z.strictObject({});

@@ -1,4 +1,4 @@
-import { writeJson } from './json.js';
+import { writeJson } from '@provisio/core/internal';
 import type { Operation } from './operation.js';
 import { describeError, type ErrorReporter } from './problem.js';
 

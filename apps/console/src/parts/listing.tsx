@@ -1,0 +1,36 @@
+// What the lists of accounts and of runs share. Their filter and cursor live in the address.
+import { linkTo, type Route } from '../shell/route.js';
+import { labelOf } from './status.js';
+
+export function StatusFilter({ screen, query, statuses }: Route & { statuses: string[] }) {
+  return (
+    <nav class="filter" aria-label="Filter by status">
+      {[undefined, ...statuses].map((status) => (
+        <a
+          href={linkTo(screen, { ...query, status, after: undefined })}
+          aria-current={query.status === status}
+        >
+          {status ? labelOf(status) : 'All'}
+        </a>
+      ))}
+    </nav>
+  );
+}
+
+export function Pager({ screen, query, next }: Route & { next: string | undefined }) {
+  if (!query.after && !next) return null;
+  return (
+    <nav class="actions end" aria-label="Pages">
+      {query.after && (
+        <a class="button" href={linkTo(screen, { ...query, after: undefined })}>
+          First page
+        </a>
+      )}
+      {next && (
+        <a class="button" href={linkTo(screen, { ...query, after: next })}>
+          Next page
+        </a>
+      )}
+    </nav>
+  );
+}

@@ -1,0 +1,124 @@
+import type { Run, RunStep } from '@provisio/engine';
+import type { ComponentChildren } from 'preact';
+import { ActionButton } from '../parts/action-button.js';
+import { Icon } from '../parts/icons.js';
+import { Time } from '../parts/time.js';
+import { AbandonDialog, AdoptDialog, NotCreatedDialog, retry, SignalDialog } from './ways-out.js';
+import { plainly } from './wording.js';
+
+interface HoldupProps {
+  run: Run;
+  /** Says whose run it is, where the screen does not. */
+  header?: ComponentChildren;
+  /** Further buttons, for the run as a whole. */
+  children?: ComponentChildren;
+}
+
+/** Why a run stands still, with the buttons that get it going. Nothing, if it does not. */
+export function Holdup({ run, header, children }: HoldupProps) {
+  if (run.status !== 'needs-attention' && run.status !== 'waiting') return null;
+  const steps = run.steps.filter(({ status }) => status === 'halted' || status === 'waiting');
+  return (
+    <article class={`card holdup ${run.status === 'waiting' ? 'warn' : 'bad'}`}>
+      {header && <header>{header}</header>}
+      {steps.map((step, index) => {
+        const Kind = step.status === 'waiting' ? Waiting : step.inDoubt ? InDoubt : Halted;
+        return (
+          <Kind key={step.resource} run={run} step={step}>
+            {index === steps.length - 1 && children}
+          </Kind>
+        );
+      })}
+      {steps.length === 0 && (
+        <Reason tone="bad" title="The run is halted" message={run.error?.message}>
+          <ActionButton does={() => retry(run)}>Retry</ActionButton>
+          {children}
+        </Reason>
+      )}
+    </article>
+  );
+}
+
+interface ReasonProps {
+  tone: 'bad' | 'warn';
+  title: string;
+  message?: string;
+  advice?: ComponentChildren;
+  children: ComponentChildren;
+}
+
+function Reason({ tone, title, message, advice, children }: ReasonProps) {
+  return (
+    <div class={`reason ${tone}`}>
+      <span class="disc">
+        <Icon name={tone} />
+      </span>
+      <div>
+        <h3>{title}</h3>
+        {message && <p class="message">{plainly(message)}</p>}
+        {advice && <p class="muted">{advice}</p>}
+        <div class="actions">{children}</div>
+      </div>
+    </div>
+  );
+}
+
+type StepProps = { run: Run; step: RunStep; children: ComponentChildren };
+
+function InDoubt({ run, step, children }: StepProps) {
+  return (
+    <Reason
+      tone="bad"
+      title={`Was ${step.resource} created?`}
+      message={step.error?.message}
+      advice="Provisio will not guess. Look at the service, then say what you found."
+    >
+      <ActionButton kind="primary" opens={<AdoptDialog run={run} step={step} />}>
+        It exists…
+      </ActionButton>
+      <ActionButton opens={<NotCreatedDialog run={run} step={step} />}>
+        It was not created…
+      </ActionButton>
+      <ActionButton does={() => retry(run)}>Retry</ActionButton>
+      <ActionButton opens={<AbandonDialog run={run} step={step} />}>Abandon…</ActionButton>
+      {children}
+    </Reason>
+  );
+}
+
+function Halted({ run, step, children }: StepProps) {
+  const title =
+    step.stage === 'rollback'
+      ? `The rollback is stuck at ${step.resource}`
+      : `The ${run.operation} is stuck at ${step.resource}`;
+  return (
+    <Reason
+      tone="bad"
+      title={title}
+      message={step.error?.message}
+      advice="Mend the cause and retry, or go on without this step."
+    >
+      <ActionButton kind="primary" does={() => retry(run)}>
+        Retry
+      </ActionButton>
+      <ActionButton opens={<AbandonDialog run={run} step={step} />}>Abandon…</ActionButton>
+      {children}
+    </Reason>
+  );
+}
+
+function Waiting({ run, step, children }: StepProps) {
+  const deadline = step.wakeAt && (
+    <>
+      Without it, the step fails <Time at={step.wakeAt} />.
+    </>
+  );
+  return (
+    <Reason tone="warn" title={`${step.resource} waits for “${step.signal}”`} advice={deadline}>
+      <ActionButton kind="primary" opens={<SignalDialog run={run} step={step} />}>
+        Send signal…
+      </ActionButton>
+      {children}
+    </Reason>
+  );
+}

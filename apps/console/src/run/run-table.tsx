@@ -1,0 +1,56 @@
+import type { Run } from '@provisio/engine';
+import { labelOf, Status } from '../parts/status.js';
+import { Time } from '../parts/time.js';
+import { accountLink, runLink } from '../shell/route.js';
+import { counted, plainly } from './wording.js';
+
+function summaryOf({ error, steps, finishedAt, leftBehind }: Run): string {
+  if (error) return plainly(error.message);
+  if (leftBehind.length > 0) return `${counted(leftBehind.length, 'object')} left behind`;
+  const ended = steps.filter(({ endedAt }) => endedAt).length;
+  return `${finishedAt ? '' : `${ended} of `}${counted(steps.length, 'step')}`;
+}
+
+export function RunTable({ runs, isCompact = false }: { runs: Run[]; isCompact?: boolean }) {
+  if (runs.length === 0) return <p class="card empty">No runs.</p>;
+  return (
+    <div class="card">
+      <table>
+        <thead>
+          <tr>
+            <th>Run</th>
+            {!isCompact && <th>Account</th>}
+            <th>Status</th>
+            {!isCompact && <th class="wide-only">What happened</th>}
+            <th class={`end ${isCompact ? '' : 'wide-only'}`}>Asked for</th>
+          </tr>
+        </thead>
+        <tbody>
+          {runs.map((run) => (
+            <tr key={run.id}>
+              <td>
+                <a href={runLink(run.id)} data-row>
+                  {labelOf(run.operation)}
+                </a>
+              </td>
+              {!isCompact && (
+                <td class="id">
+                  <a class="plain" href={accountLink(run.account)}>
+                    {run.account}
+                  </a>
+                </td>
+              )}
+              <td>
+                <Status of={run.status} />
+              </td>
+              {!isCompact && <td class="wide-only clipped muted">{summaryOf(run)}</td>}
+              <td class={`end muted ${isCompact ? '' : 'wide-only'}`}>
+                <Time at={run.createdAt} />
+              </td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}

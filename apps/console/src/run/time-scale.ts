@@ -1,0 +1,15 @@
+/**
+ * Places each of these moments from 0 to 1. Gaps count by their logarithm, so that a night spent
+ * waiting does not squeeze every call into one pixel.
+ */
+export function timeScale(moments: number[]): (moment: number) => number {
+  const positions = new Map<number, number>();
+  let total = 0;
+  let previous: number | undefined;
+  for (const moment of moments.toSorted((a, b) => a - b)) {
+    total += Math.log1p((moment - (previous ?? moment)) / 20);
+    positions.set(moment, total);
+    previous = moment;
+  }
+  return (moment) => (positions.get(moment) ?? 0) / (total || 1);
+}

@@ -1,0 +1,206 @@
+// The dialogs in which an operator mends a run. Each says what will happen before it does.
+import type { ProviderInfo, Run, RunStep } from '@provisio/engine';
+import { send } from '../api/client.js';
+import { parseTyped } from '../api/json.js';
+import { useQuery, type List } from '../api/use-query.js';
+import { ActionButton } from '../parts/action-button.js';
+import { Dialog } from '../parts/dialog.js';
+import { AttributionFields, attributionIn, Field, textIn } from '../parts/fields.js';
+import { Await } from '../parts/loading.js';
+import { announce } from '../parts/toast.js';
+import { announceOutcome } from './wording.js';
+
+interface AtStep {
+  run: Run;
+  step: RunStep;
+}
+
+/** Long enough to tell most outcomes at once. The screen follows the rest live. */
+const WAIT_MS = 2_000;
+
+async function takeWayOut(run: Run, way: string, body: object): Promise<void> {
+  announceOutcome(await send<Run>(`/runs/${run.id}/${way}?waitMs=${WAIT_MS}`, body));
+}
+
+export const retry = (run: Run) => takeWayOut(run, 'retry', attributionIn());
+
+const resolve = ({ run, step }: AtStep, form: FormData, answer: object) =>
+  takeWayOut(run, 'resolve', { step: step.resource, ...answer, ...attributionIn(form) });
+
+const canCancel = (run: Run) =>
+  !run.finishedAt &&
+  (run.status === 'queued' ||
+    (run.operation !== 'delete' && run.steps.every(({ stage }) => stage === 'apply')));
+
+export function AdoptDialog(at: AtStep) {
+  const does = (form: FormData) =>
+    resolve(at, form, {
+      as: 'adopt',
+      id: textIn(form, 'id').trim() || undefined,
+      state: parseTyped('The state', textIn(form, 'state')),
+    });
+  return (
+    <Dialog
+      title={`Adopt ${at.step.resource}`}
+      subject={at.run.account}
+      confirm={{ label: 'Adopt and go on', does }}
+    >
+      <p>
+        Provisio records it as its own, and may later change or delete it. Make sure that it is the
+        one that this run made.
+      </p>
+      <Field
+        label="Its id at the service"
+        hint="An action, such as a mail that was sent, has none."
+      >
+        <input name="id" autocomplete="off" spellcheck={false} />
+      </Field>
+      <details>
+        <summary>If the plugin cannot read it by its id</summary>
+        <Field label="Its whole state, as JSON">
+          <textarea name="state" rows={4} spellcheck={false} />
+        </Field>
+      </details>
+      <AttributionFields />
+    </Dialog>
+  );
+}
+
+export function NotCreatedDialog(at: AtStep) {
+  const does = (form: FormData) => resolve(at, form, { as: 'not-created' });
+  return (
+    <Dialog
+      title={`${at.step.resource} was not created`}
+      subject={at.run.account}
+      confirm={{ label: 'Confirm and go on', does }}
+    >
+      <p>
+        The run goes on as if the call had never arrived, and sends it again if it is still due.
+      </p>
+      <p class="note warn">
+        Look at the service first. If the object is there after all, Provisio will have no record of
+        it, and may make a second.
+      </p>
+      <AttributionFields />
+    </Dialog>
+  );
+}
+
+export function AbandonDialog(at: AtStep) {
+  const { run, step } = at;
+  const does = (form: FormData) => resolve(at, form, { as: 'abandon' });
+  const providers = useQuery<List<ProviderInfo>>('/providers');
+  const rollsBack = step.stage === 'apply';
+  return (
+    <Dialog
+      title={`Abandon ${step.resource}`}
+      subject={run.account}
+      confirm={{ label: 'Abandon', isDangerous: true, isDisabled: !providers.data, does }}
+    >
+      <p class="note warn">
+        {step.inDoubt ? 'If it exists, it stays' : 'It stays as it is'} at the service, and is
+        listed as left behind.
+      </p>
+      {rollsBack ? (
+        <>
+          <p>The step then fails. Unless it is optional, the run is rolled back:</p>
+          <Await for={providers}>{({ items }) => <Undoing run={run} providers={items} />}</Await>
+        </>
+      ) : (
+        <p>The run then goes on with its other steps.</p>
+      )}
+      <AttributionFields />
+    </Dialog>
+  );
+}
+
+function CancelDialog({ id }: { id: string }) {
+  // Read live, since a run that is under way does more while this is open.
+  const loaded = useQuery<Run>(`/runs/${id}`);
+  const providers = useQuery<List<ProviderInfo>>('/providers');
+  const run = providers.data && loaded.data;
+  const does = (form: FormData) => takeWayOut(run as Run, 'cancel', attributionIn(form));
+  return (
+    <Dialog
+      title="Cancel this run"
+      subject={run?.account}
+      confirm={{ label: 'Roll back', isDangerous: true, isDisabled: !run, does }}
+    >
+      <p>No further step starts, and what this run did is undone:</p>
+      <Await for={{ data: run, error: loaded.error ?? providers.error }}>
+        {(found) => <Undoing run={found} providers={providers.data?.items ?? []} />}
+      </Await>
+      {run?.steps
+        .filter(({ inDoubt }) => inDoubt)
+        .map(({ resource }) => (
+          <p class="note warn">
+            {resource} may exist. The rollback halts until you have said whether it does.
+          </p>
+        ))}
+      <AttributionFields />
+    </Dialog>
+  );
+}
+
+const UNDOING: Partial<Record<NonNullable<RunStep['change']>, string>> = {
+  created: 'Delete',
+  updated: 'Change back',
+  suspended: 'Resume',
+  resumed: 'Suspend',
+  adopted: 'Let go of',
+  linked: 'Let go of',
+};
+
+function Undoing({ run, providers }: { run: Run; providers: ProviderInfo[] }) {
+  const resources = providers.flatMap((provider) => provider.resources);
+  const done = run.steps.filter(({ stage, change }) => stage === 'apply' && change).reverse();
+  if (done.length === 0) return <p class="muted">Nothing has been done that needs undoing.</p>;
+  return (
+    <ol class="plan" aria-label="Plan">
+      {done.map(({ resource, change, id }) => {
+        const wired = resources.find(({ name }) => name === resource.split('[')[0]);
+        const obstacle = change === 'created' ? wired?.undeletable : undefined;
+        const verb = (wired?.kind !== 'action' && change && UNDOING[change]) || 'Undo';
+        return (
+          <li>
+            <span class={`verb ${obstacle ? 'undone' : 'bad'}`}>{obstacle ? 'Leave' : verb}</span>
+            <div>
+              <strong>{resource}</strong> <code class="muted">{id}</code>
+              {obstacle && <p class="muted">{obstacle}</p>}
+            </div>
+          </li>
+        );
+      })}
+    </ol>
+  );
+}
+
+export function SignalDialog({ run, step }: AtStep) {
+  async function does(form: FormData) {
+    const { duplicate } = await send<{ duplicate: boolean }>('/accounts/signal', {
+      account: run.account,
+      name: step.signal,
+      payload: parseTyped('The payload', textIn(form, 'payload')),
+    });
+    announce(duplicate ? 'It had that signal already, and keeps the first.' : 'Signal sent.');
+  }
+  return (
+    <Dialog
+      title={`Send “${step.signal}”`}
+      subject={run.account}
+      confirm={{ label: 'Send signal', does }}
+    >
+      <p>
+        <strong>{step.name}</strong> then starts. A signal cannot be taken back.
+      </p>
+      <Field label="Payload, as JSON (optional)">
+        <textarea name="payload" rows={4} spellcheck={false} />
+      </Field>
+    </Dialog>
+  );
+}
+
+export function CancelButton({ run }: { run: Run }) {
+  if (!canCancel(run)) return null;
+  return <ActionButton opens={<CancelDialog id={run.id} />}>Cancel run…</ActionButton>;
+}

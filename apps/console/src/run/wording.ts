@@ -1,0 +1,24 @@
+import type { Run } from '@provisio/engine';
+import { labelOf, toneOf } from '../parts/status.js';
+import { announce } from '../parts/toast.js';
+
+const COMMAND_LINE_ADVICE = / (Check, then run: provisio |Mend the cause and run `provisio ).*$/;
+
+/** The console has buttons where the engine's message names commands. */
+export const plainly = (message: string) => message.replace(COMMAND_LINE_ADVICE, '');
+
+export const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+const OUTCOMES: Record<Run['status'], string> = {
+  queued: 'is queued behind another run',
+  running: 'is under way',
+  waiting: 'is waiting for a signal',
+  'needs-attention': 'still needs attention',
+  succeeded: 'succeeded',
+  'rolled-back': 'was rolled back',
+  superseded: 'gave way to a delete',
+};
+
+export function announceOutcome({ operation, account, status }: Run): void {
+  announce(`${labelOf(operation)} of ${account} ${OUTCOMES[status]}.`, toneOf(status));
+}

@@ -1,0 +1,75 @@
+import { useEffect, useErrorBoundary, useLayoutEffect, useRef } from 'preact/hooks';
+import { useLiveEvents } from '../api/live.js';
+import { token } from '../api/token.js';
+import { useQuery } from '../api/use-query.js';
+import { useCell } from '../cell.js';
+import { CanWrite } from '../parts/action-button.js';
+import { closeDialog, DialogHost } from '../parts/dialog.js';
+import { Failure } from '../parts/loading.js';
+import { Toast } from '../parts/toast.js';
+import { AccountScreen } from '../screens/account.js';
+import { AccountsScreen } from '../screens/accounts.js';
+import { AttentionScreen } from '../screens/attention.js';
+import { NewAccountScreen } from '../screens/new-account.js';
+import { ProvidersScreen } from '../screens/providers.js';
+import { RunScreen } from '../screens/run.js';
+import { RunsScreen } from '../screens/runs.js';
+import { SignInScreen } from '../screens/sign-in.js';
+import { Header } from './header.js';
+import { listenToKeys } from './keyboard.js';
+import { route, type Route } from './route.js';
+
+export function App() {
+  const present = useCell(token);
+  return present ? <SignedIn key={present} /> : <SignInScreen />;
+}
+
+function SignedIn() {
+  const current = useCell(route);
+  const { screen, query } = current;
+  const { data, error } = useQuery<{ access: string }>('/access');
+  const main = useRef<HTMLElement>(null);
+  const page = `${screen} ${query.id}`;
+
+  useEffect(listenToKeys, []);
+  useLiveEvents(screen === 'account' || screen === 'run' ? { [screen]: query.id } : {});
+  useLayoutEffect(() => {
+    closeDialog();
+    const isSearching = screen === 'accounts' && document.activeElement?.id === 'search';
+    if (!isSearching) main.current?.focus({ preventScroll: true });
+    scrollTo(0, 0);
+  }, [page, query.after]);
+
+  if (!data) return <main>{error && <Failure message={error} />}</main>;
+  return (
+    <CanWrite.Provider value={data.access === 'full'}>
+      <Header route={current} />
+      <main ref={main} tabIndex={-1}>
+        <Screen key={page} {...current} />
+      </main>
+      <DialogHost />
+      <Toast />
+    </CanWrite.Provider>
+  );
+}
+
+function Screen({ screen, query }: Route) {
+  const [error] = useErrorBoundary();
+  if (error) return <Failure message={`This screen cannot be shown. ${String(error)}`} />;
+  switch (screen) {
+    case 'accounts':
+      return <AccountsScreen query={query} />;
+    case 'account':
+      return <AccountScreen id={query.id ?? ''} />;
+    case 'runs':
+      return <RunsScreen query={query} />;
+    case 'run':
+      return <RunScreen id={query.id ?? '-'} />;
+    case 'providers':
+      return <ProvidersScreen />;
+    case 'new':
+      return <NewAccountScreen account={query.account} />;
+    default:
+      return <AttentionScreen />;
+  }
+}

@@ -1,0 +1,68 @@
+import type { AccountSummary } from '@provisio/engine';
+import { useContext } from 'preact/hooks';
+import { isConnected } from '../api/live.js';
+import { signOut } from '../api/token.js';
+import { useQuery, type List } from '../api/use-query.js';
+import { useCell } from '../cell.js';
+import { CanWrite } from '../parts/action-button.js';
+import { Icon, Logo } from '../parts/icons.js';
+import { showShortcuts } from './keyboard.js';
+import { linkTo, type Route } from './route.js';
+import { Search } from './search.js';
+import { switchTheme } from './theme.js';
+
+const SECTIONS = [
+  { label: 'Attention', screens: [''] },
+  { label: 'Accounts', screens: ['accounts', 'account', 'new'] },
+  { label: 'Runs', screens: ['runs', 'run'] },
+  { label: 'Providers', screens: ['providers'] },
+];
+
+export function Header({ route }: { route: Route }) {
+  const { data: halted } = useQuery<List<AccountSummary>>('/accounts', {
+    status: 'needs-attention',
+    limit: 99,
+  });
+  const isLive = useCell(isConnected);
+  return (
+    <header class="top">
+      <a class="brand" href={linkTo('')}>
+        <Logo /> Provisio
+      </a>
+      <nav aria-label="Sections">
+        {SECTIONS.map(({ label, screens }) => (
+          <a
+            href={linkTo(screens[0] ?? '')}
+            aria-current={screens.includes(route.screen) ? 'page' : undefined}
+          >
+            {label}
+            {label === 'Attention' && !!halted?.items.length && (
+              <span class="count">
+                {halted.items.length}
+                {halted.next && '+'}
+              </span>
+            )}
+          </a>
+        ))}
+      </nav>
+      <Search route={route} />
+      <div class="tools">
+        {!useContext(CanWrite) && <span class="badge quiet">Read-only</span>}
+        <span class={`live ${isLive ? 'good' : 'bad'}`} role="status">
+          {isLive ? 'Live' : 'Reconnecting'}
+        </span>
+        <Tool icon="keyboard" label="Keyboard shortcuts" onClick={showShortcuts} />
+        <Tool icon="theme" label="Switch between light and dark" onClick={switchTheme} />
+        <Tool icon="leave" label="Sign out" onClick={() => signOut()} />
+      </div>
+    </header>
+  );
+}
+
+function Tool(props: { icon: 'keyboard' | 'theme' | 'leave'; label: string; onClick(): void }) {
+  return (
+    <button class="tool" aria-label={props.label} title={props.label} onClick={props.onClick}>
+      <Icon name={props.icon} />
+    </button>
+  );
+}
