@@ -2,6 +2,7 @@ import { ProvisioError, type Plugin, type z } from '@provisio/core';
 import { openStore, type Store } from '@provisio/store/internal';
 import type { DependencyContainer } from 'tsyringe';
 import { Accounts } from './api/accounts.js';
+import { checkChoice } from './api/check-request.js';
 import { Drift } from './api/drift.js';
 import { Feed } from './api/feed.js';
 import { Inspector } from './api/inspector.js';
@@ -123,7 +124,11 @@ function assemble(
       reset: expose(steps, 'reset'),
       changes: expose(steps, 'changes'),
     },
-    on: (type, listener) => listeners.on(type, listener),
+    on(type, listener) {
+      checkChoice('type', type ?? '', ['run', 'step', 'resource']);
+      if (typeof listener === 'function') return listeners.on(type, listener);
+      throw new ProvisioError('invalid-input', 'listener: expected a function.');
+    },
     events: expose(container.resolve(Feed), 'read'),
     providers: expose(inspector, 'providers'),
     tree: expose(inspector, 'tree'),

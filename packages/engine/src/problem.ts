@@ -2,7 +2,7 @@ import { ProvisioError } from '@provisio/core';
 
 /** Why a step or a run did not succeed. It holds no secret. */
 export interface Problem {
-  /** Stable: an `Outcome`, an `ErrorCode`, or one of the codes in the operating guide. */
+  /** Stable: an `Outcome`, an `ErrorCode`, or one of the codes in the API reference. */
   code: string;
   message: string;
   step?: string;

@@ -140,6 +140,21 @@ describe('a request that is wrong in itself', () => {
     expect([service.requests, (await sql`select from provisio.runs`).length]).toEqual([[], 0]);
   });
 
+  test('is refused for a mistyped option or an async host function, which would do the wrong thing', async () => {
+    const { provisio, service } = await startHost(chain, {
+      resources: { 'things.b': { when: async () => false } },
+    });
+    await provisio.create('things.a', ada);
+    await expect(provisio.create('things.b', ada)).rejects.toThrow(
+      /`when` of things.b must not be async/,
+    );
+    await expect(provisio.delete({ ...ada, dryRun: true })).rejects.toThrow(/provisio.plan/);
+    await expect(provisio.delete({ ...ada, targets: 'things.b' })).rejects.toThrow(/"targets"/);
+    await expect(provisio.suspend({ ...ada, target: 'things.b' })).rejects.toThrow(/"target"/);
+    await expect(provisio.runs.prune({ olderThanMs: null })).rejects.toThrow(/olderThanMs/);
+    expect(service.writes()).toEqual(['POST a']);
+  });
+
   test('is not suspected of a mapping that branches on a reply', async () => {
     const resources = {
       'things.b': { input: ({ needs }) => (needs.a.name === 'ada' ? { name: 'b' } : {}) },

@@ -35,8 +35,8 @@ test('a reader of the feed misses nothing while several engines write', async ()
 
   const follow = async (engine, limit) => {
     const read = [];
-    for (let after, isLast = false; ;) {
-      isLast = isOver;
+    for (let after; ;) {
+      const isLast = isOver;
       const page = await engine.events({ after, limit });
       read.push(...page.items);
       after = page.next;

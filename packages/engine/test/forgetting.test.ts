@@ -21,8 +21,9 @@ test("erasing leaves no trace of a deleted account's personal data", async () =>
   const person = { account: 'lovelace@example.com', input: { name: 'lovelace' } };
   await provisio.create('things', person);
   await provisio.create('things', ada);
-  await provisio.signal({ ...person, name: 'terms', payload: { by: 'lovelace' } });
-  await expect(provisio.erase(person)).rejects.toMatchObject({ code: 'wrong-status' });
+  const { account } = person;
+  await provisio.signal({ account, name: 'terms', payload: { by: 'lovelace' } });
+  await expect(provisio.erase({ account })).rejects.toMatchObject({ code: 'wrong-status' });
   await provisio.delete(person);
 
   const tablesThatName = async () => {
@@ -33,7 +34,7 @@ test("erasing leaves no trace of a deleted account's personal data", async () =>
     return (await Promise.all(hits)).filter((rows) => rows.length > 0).length;
   };
   expect(await tablesThatName()).toBe(4);
-  expect((await provisio.erase(person)).leftBehind).toMatchObject([{ resource: 'things.b' }]);
+  expect((await provisio.erase({ account })).leftBehind).toMatchObject([{ resource: 'things.b' }]);
   expect(await tablesThatName()).toBe(0);
   expect((await provisio.accounts()).items).toMatchObject([{ id: 'u-1' }]);
 });

@@ -79,6 +79,26 @@ describe('an update', () => {
   });
 });
 
+describe('an update keeps what a target needed', () => {
+  test('after that target has been deleted', async () => {
+    const { provisio, service } = await startHost(chain);
+    await provisio.create('things.b', ada);
+    await provisio.delete({ account, target: 'things.b' });
+    await provisio.update({ account, input: { note: 'new' } });
+    expect(service.writes().slice(2)).toEqual(['DELETE b', 'PATCH a']);
+  });
+
+  test.for([
+    ['its list is empty', { each: ({ account }) => account.input.on, input: () => ada.input }, []],
+    ['its `when` is false', { when: ({ account }) => account.input.on }, false],
+  ])('when %s', async ([, options, on]) => {
+    const { provisio, service } = await startHost(chain, { resources: { 'things.b': options } });
+    await provisio.create('things.b', { account, input: { ...ada.input, on: ['x'] } });
+    await provisio.update({ account, input: { on } });
+    expect(service.held()).toEqual(['a']);
+  });
+});
+
 describe('a replacement', () => {
   const movable = { a: {}, b: { needs: { a: { resource: 'a', movable: true } } }, c: chain.c };
 

@@ -31,7 +31,7 @@ type After<
 type Field<Schema extends z.ZodType> = keyof z.output<Schema> & string;
 
 /** The new state, or nothing to keep the stored one. */
-type Changed<State extends z.ZodType> = Awaitable<z.input<State> | undefined> | Awaitable<void>;
+type Changed<State extends z.ZodType> = Awaitable<z.input<State> | undefined | void>;
 
 /**
  * One kind of remote object. Creating it has one remote effect. Every method but `create` may be
@@ -99,7 +99,7 @@ export interface Resource<
   /** Given together with `resume`. `{ impossible }` as a result says why this object cannot be. */
   suspend?(
     context: After<Config, Input, State, Declared>,
-  ): Changed<State> | Awaitable<z.input<State> | { impossible: string } | undefined>;
+  ): Awaitable<z.input<State> | { impossible: string } | undefined | void>;
   resume?(context: After<Config, Input, State, Declared>): Changed<State>;
 }
 

@@ -6,7 +6,7 @@ import { isCurrent, type HeldObject, type ObjectStatus } from '../journal/holdin
 import type { Operation } from '../journal/request.js';
 import { fromRow, upgrade } from '../journal/stored-objects.js';
 import { Services } from '../run/services.js';
-import { checkChoice, checkName, checkPageSize } from './check-request.js';
+import { checkChoice, checkName, checkOptions, checkPageSize } from './check-request.js';
 import type { Leftover, RunStatus } from './run-view.js';
 import { pageOf, type Page, type PageOptions } from './runs.js';
 import { noSuchAccount } from './vet.js';
@@ -126,6 +126,7 @@ export class Accounts {
   }
 
   async list(filter: AccountFilter = {}): Promise<Page<AccountSummary>> {
+    checkOptions(filter, ['search', 'status', 'after', 'limit']);
     const limit = checkPageSize(filter.limit);
     const rows = await listAccounts(this.services.store.general, {
       search: filter.search ? checkName('search', filter.search) : undefined,
@@ -136,7 +137,9 @@ export class Accounts {
     return pageOf(rows, limit, summaryOf);
   }
 
-  async erase({ account: id }: { account: string }): Promise<{ leftBehind: Leftover[] }> {
+  async erase(options: { account: string }): Promise<{ leftBehind: Leftover[] }> {
+    checkOptions(options, ['account']);
+    const id = options.account;
     const account = await this.get(id);
     if (!account) throw noSuchAccount(id);
     const resources = Object.entries(account.resources);

@@ -8,7 +8,11 @@ const DEEPEST_INPUT = 64;
 
 /** An account's id, a request's id, a signal's name: any text that PostgreSQL can index. */
 export function checkName(field: string, value: unknown): string {
-  if (typeof value !== 'string' || value === '' || !isStorable(value)) {
+  if (typeof value !== 'string') {
+    const message = `${field}: expected a string, received ${value === null ? value : typeof value}.`;
+    throw new ProvisioError('invalid-input', message);
+  }
+  if (value === '' || !isStorable(value)) {
     const message = `${field}: expected a text that is not empty, and has no NUL or lone surrogate.`;
     throw new ProvisioError('invalid-input', message);
   }
@@ -19,6 +23,38 @@ export function checkName(field: string, value: unknown): string {
     );
   }
   return value;
+}
+
+const isFlag = (value: unknown) => typeof value === 'boolean';
+const OPTION_TYPES: Record<string, [fits: (value: unknown) => boolean, expected: string]> = {
+  wait: [isFlag, 'true or false'],
+  bulk: [isFlag, 'true or false'],
+  deletable: [isFlag, 'true or false'],
+  signal: [(value) => value instanceof AbortSignal, 'an AbortSignal'],
+  transaction: [
+    (value) => typeof Object(value).transaction === 'function',
+    'a Drizzle transaction',
+  ],
+};
+
+/** A mistyped option must not be ignored: `delete({ targets })` would delete the whole account. */
+export function checkOptions(options: unknown, known: readonly string[]): void {
+  if (typeof options !== 'object' || options === null) {
+    throw new ProvisioError('invalid-input', `Expected an object of options: ${known.join(', ')}.`);
+  }
+  for (const [name, value] of Object.entries(options)) {
+    if (value === undefined) continue;
+    if (!known.includes(name)) {
+      const hint =
+        name === 'dryRun'
+          ? 'For a dry run, use `provisio.plan`.'
+          : `The options are ${known.join(', ')}.`;
+      throw new ProvisioError('invalid-input', `Unknown option ${JSON.stringify(name)}. ${hint}`);
+    }
+    const [fits, expected] = OPTION_TYPES[name] ?? [];
+    if (fits && !fits(value))
+      throw new ProvisioError('invalid-input', `${name}: expected ${expected}.`);
+  }
 }
 
 export function checkPageSize(limit: unknown = 50): number {

@@ -55,7 +55,16 @@ export interface CheckReport {
 }
 
 const jsonSchemaOf = (schema: z.ZodType): JsonSchema =>
-  z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' });
+  z.toJSONSchema(schema, {
+    io: 'input',
+    unrepresentable: 'any',
+    override({ zodSchema, jsonSchema }) {
+      if (zodSchema._zod.def.type === 'bigint')
+        Object.assign(jsonSchema, { type: 'integer', format: 'bigint' });
+      if (zodSchema._zod.def.type === 'date')
+        Object.assign(jsonSchema, { type: 'string', format: 'js-date' });
+    },
+  });
 
 function recoveryOf({ local, resource }: Binding): ResourceInfo['recovery'] {
   if (local) return 'transaction';
@@ -139,16 +148,28 @@ export class Inspector {
     if (input) return jsonSchemaOf(input);
     const properties = new Map<string, unknown>();
     const required = new Set<string>();
+    const definitions = {};
     for (const { binding } of selected) {
       const { host, resource } = binding;
       if (host.input || host.each) continue;
-      const schema = jsonSchemaOf(resource.input) as { properties?: object; required?: string[] };
+      const schema = jsonSchemaOf(resource.input) as {
+        properties?: object;
+        required?: string[];
+        $defs?: object;
+      };
+      Object.assign(definitions, schema.$defs);
       for (const [field, described] of Object.entries(schema.properties ?? {})) {
         properties.set(field, { ...described, ...(properties.get(field) as object | undefined) });
       }
       if (!host.when) for (const field of schema.required ?? []) required.add(field);
     }
-    return { type: 'object', properties: Object.fromEntries(properties), required: [...required] };
+    const $defs = Object.keys(definitions).length > 0 ? { $defs: definitions } : {};
+    return {
+      type: 'object',
+      properties: Object.fromEntries(properties),
+      required: [...required],
+      ...$defs,
+    };
   }
 
   private async selection(target: unknown) {

@@ -2,7 +2,7 @@ import { ProvisioError } from '@provisio/core';
 import type { Transaction } from '@provisio/store/internal';
 import type { Request } from '../journal/request.js';
 import { isRecord } from '../plan/values.js';
-import { checkData, checkName } from './check-request.js';
+import { checkData, checkName, checkOptions } from './check-request.js';
 
 export interface WaitOptions {
   /** `false`: resolve as soon as it is stored. */
@@ -54,6 +54,9 @@ export interface Operations<Result> {
   adopt(options: AdoptOptions): Promise<Result>;
 }
 
+// `input` is let through everywhere, so that one object can serve for a create and its delete.
+const OPTIONS = ['account', 'input', 'wait', 'signal', 'requestId', 'transaction', 'bulk'];
+
 function inputOf({ input }: InputOptions): unknown {
   if (input === undefined || isRecord(input)) return checkData('input', input);
   throw new ProvisioError('invalid-input', 'input: expected an object.');
@@ -69,8 +72,9 @@ export function targetsOf(target: unknown): string[] {
 export function operations<Result>(
   carryOut: (request: Request, options: RunOptions) => Promise<Result>,
 ): Operations<Result> {
-  const ask = async (options: RunOptions, request: () => Request) => {
-    checkName('account', options?.account);
+  const ask = async (options: RunOptions, request: () => Request, known = OPTIONS) => {
+    checkOptions(options, known);
+    checkName('account', options.account);
     if (options.requestId !== undefined) checkName('requestId', options.requestId);
     return carryOut(request(), options);
   };
@@ -85,21 +89,26 @@ export function operations<Result>(
     suspend: (options) => ask(options, () => ({ operation: 'suspend' })),
     resume: (options) => ask(options, () => ({ operation: 'resume' })),
     repair: (options) => ask(options, () => ({ operation: 'repair' })),
-    delete: (options) =>
-      ask(options, () => {
-        const { target } = options;
-        return {
-          operation: 'delete',
-          target: target === undefined ? target : checkName('target', target),
-        };
-      }),
+    delete: (options) => ask(options, () => deletionOf(options), [...OPTIONS, 'target']),
     adopt: (options) =>
-      ask(options, () => ({
-        operation: 'adopt',
-        resource: checkName('resource', options.resource),
-        id: checkName('id', typeof options.id === 'number' ? String(options.id) : options.id),
-        deletable: options.deletable === true,
-        input: inputOf(options),
-      })),
+      ask(options, () => adoptionOf(options), [...OPTIONS, 'resource', 'id', 'deletable']),
+  };
+}
+
+function deletionOf({ target }: DeleteOptions): Request {
+  return {
+    operation: 'delete',
+    target: target === undefined ? target : checkName('target', target),
+  };
+}
+
+function adoptionOf(options: AdoptOptions): Request {
+  const { resource, id, deletable = false } = options;
+  return {
+    operation: 'adopt',
+    resource: checkName('resource', resource),
+    id: checkName('id', typeof id === 'number' ? String(id) : id),
+    deletable,
+    input: inputOf(options),
   };
 }

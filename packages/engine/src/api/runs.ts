@@ -5,7 +5,7 @@ import type { Operation } from '../journal/request.js';
 import { toPublicEvents, type ProvisioEvent } from '../observe/public-events.js';
 import { Services } from '../run/services.js';
 import { Waiters } from '../worker/waiters.js';
-import { checkChoice, checkName, checkPageSize } from './check-request.js';
+import { checkChoice, checkName, checkOptions, checkPageSize } from './check-request.js';
 import { eventsIn, noSuchRun, storedRunView, type Run, type RunStatus } from './run-view.js';
 
 export interface Page<Item> {
@@ -76,6 +76,7 @@ export class Runs {
   }
 
   async list(filter: RunFilter = {}): Promise<Page<Run>> {
+    checkOptions(filter, ['account', 'status', 'operation', 'after', 'limit']);
     const limit = checkPageSize(filter.limit);
     const rows = await listRuns(this.services.store.general, {
       account: filter.account === undefined ? undefined : checkName('account', filter.account),
@@ -102,8 +103,10 @@ export class Runs {
     );
   }
 
-  async prune({ olderThanMs }: { olderThanMs: number }): Promise<number> {
-    if (!(olderThanMs >= 0))
+  async prune(options: { olderThanMs: number }): Promise<number> {
+    checkOptions(options, ['olderThanMs']);
+    const { olderThanMs } = options;
+    if (typeof olderThanMs !== 'number' || !(olderThanMs >= 0))
       throw new ProvisioError('invalid-input', 'olderThanMs: expected a number, 0 or more.');
     const { store, clock } = this.services;
     return pruneRuns(store.general, Math.max(0, clock.now() + 1 - olderThanMs));

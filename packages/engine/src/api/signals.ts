@@ -9,7 +9,7 @@ import { providerOf } from '../wiring/binding.js';
 import { Hints } from '../worker/hints.js';
 import { Scheduler } from '../worker/scheduler.js';
 import { Worker } from '../worker/worker.js';
-import { checkData, checkName } from './check-request.js';
+import { checkData, checkName, checkOptions } from './check-request.js';
 import { noSuchAccount } from './vet.js';
 
 export interface SignalOptions {
@@ -36,7 +36,8 @@ export class Signals {
 
   async send(options: SignalOptions): Promise<SignalReceipt> {
     const { store, wiring, settings } = this.services;
-    const account = checkName('account', options?.account);
+    checkOptions(options, ['account', 'name', 'payload']);
+    const account = checkName('account', options.account);
     const name = checkName('name', options.name);
     let payload = checkData('payload', options.payload);
     const row = await loadAccount(store.general, account);

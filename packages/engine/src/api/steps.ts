@@ -6,7 +6,7 @@ import { Services } from '../run/services.js';
 import { select, startedBy, triggersOf, type Edits } from '../wiring/selection.js';
 import { methodOf, parseEdits } from '../wiring/triggers.js';
 import { NotLoaded, type WiredStep } from '../wiring/wiring.js';
-import { checkName } from './check-request.js';
+import { checkName, checkOptions } from './check-request.js';
 
 export interface StepTriggers {
   onSuccess: string[];
@@ -72,8 +72,9 @@ export class Steps {
   }
 
   async set(name: string, options: Triggers & Attribution): Promise<ProviderStep> {
-    const onSuccess = checkList('onSuccess', options?.onSuccess);
-    const onFailure = checkList('onFailure', options?.onFailure);
+    checkOptions(options, ['onSuccess', 'onFailure', 'by', 'reason']);
+    const onSuccess = checkList('onSuccess', options.onSuccess);
+    const onFailure = checkList('onFailure', options.onFailure);
     if (!onSuccess && !onFailure)
       throw new ProvisioError('invalid-input', 'Give onSuccess, onFailure or both.');
     return this.edit(name, 'set', options, (from) => ({

@@ -15,7 +15,7 @@ import { checkState } from '../steps/results.js';
 import { Hints } from '../worker/hints.js';
 import { Scheduler } from '../worker/scheduler.js';
 import { Worker } from '../worker/worker.js';
-import { checkChoice, checkData, checkName } from './check-request.js';
+import { checkChoice, checkData, checkName, checkOptions } from './check-request.js';
 import type { WaitOptions } from './requests.js';
 import { eventsIn, noSuchRun, storedRunView, type Run } from './run-view.js';
 import { Runs } from './runs.js';
@@ -31,6 +31,8 @@ export interface ResolveOptions extends WayOutOptions {
   id?: string;
   state?: unknown;
 }
+
+const OPTIONS = ['by', 'reason', 'wait', 'signal'];
 
 const wrongStatus = (message: string) => new ProvisioError('wrong-status', message);
 
@@ -53,6 +55,7 @@ export class WaysOut {
   ) {}
 
   async retry(id: string, options: WayOutOptions = {}): Promise<Run> {
+    checkOptions(options, OPTIONS);
     return this.post(
       id,
       ['needs-attention'],
@@ -62,6 +65,7 @@ export class WaysOut {
   }
 
   async cancel(id: string, options: WayOutOptions = {}): Promise<Run> {
+    checkOptions(options, OPTIONS);
     const { run, progress } = await this.load(id);
     const message: Message = { type: 'cancel', ...attributionOf(options) };
     if (run.status === 'queued' && (await this.withdraw(run, message)))
@@ -81,7 +85,8 @@ export class WaysOut {
   }
 
   async resolve(id: string, options: ResolveOptions): Promise<Run> {
-    const as = checkChoice('as', options?.as ?? ('' as never), [
+    checkOptions(options, [...OPTIONS, 'as', 'step', 'id', 'state']);
+    const as = checkChoice('as', options.as ?? ('' as never), [
       'adopt',
       'not-created',
       'abandon',

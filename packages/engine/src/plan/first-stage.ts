@@ -106,20 +106,25 @@ function planConvergence(context: PlanningContext, task: 'converge' | 'repair'):
   const asked = wanted.targets
     .filter(isDefined)
     .flatMap((target) => targetBindings(wiring, target));
-  const reached = new Set(select(wiring, edits, asked).map(({ binding }) => binding));
+  const nodes = select(wiring, edits, asked);
+  const reached = new Set(nodes.map(({ binding }) => binding));
+  const needed = new Set(
+    nodes.flatMap(({ binding }) => binding.needs.map(({ resource }) => resource)),
+  );
 
-  // Editing a trigger deletes nothing. Taking a resource out of the config does.
+  // An object goes when the config drops it or stops asking for it, or along with the one step that
+  // triggers it. Losing its dependents, a delete of another, or an edited trigger never removes it.
   const stays = (object: HeldObject, binding: Binding) =>
-    isDefined(binding.name) && (binding.listed || !object.details.listed);
+    reached.has(binding)
+      ? needed.has(binding.name) || !!wanted.removed?.length
+      : isDefined(binding.name) && (binding.listed || !object.details.listed);
   const kept = new Set<Binding>();
   for (const object of objects.all) {
     if (!isCurrent(object) || object.details.triggered) continue;
     const binding = wiring.bindingOf(object);
-    if (stays(object, binding) && !reached.has(binding)) kept.add(wiring.binding(binding.name));
+    if (stays(object, binding)) kept.add(wiring.binding(binding.name));
   }
-  const quiet = new Set(select(wiring, edits, [...kept]).map(({ binding }) => binding));
-  for (const binding of reached) quiet.delete(binding);
-  const selected = select(wiring, edits, [...asked, ...kept], quiet);
+  const selected = select(wiring, edits, [...asked, ...kept], (binding) => reached.has(binding));
   return planInstances(context, selected, task, new Set(wanted.removed));
 }
 

@@ -2,22 +2,27 @@ import { ProvisioError } from '@provisio/core';
 import { describeIssues, type Issue } from '@provisio/core/internal';
 import { isStorable } from '@provisio/store/internal';
 import type { MappingContext } from '../config/config.js';
-import { messageOf } from '../problem.js';
+import { codeOf, messageOf } from '../problem.js';
 import type { Binding } from '../wiring/binding.js';
 import type { PlanningContext } from './context.js';
 import { holdsUnknown, lenient, UNKNOWN } from './unknown-value.js';
-import { fieldOf, isRecord } from './values.js';
+import { fieldOf, isRecord, withoutUndefined } from './values.js';
 
 const LONGEST_KEY = 256;
 
 /** Calls one of the host's functions, and names it if it throws. */
 export function askHost<Result>(binding: Binding, option: string, call: () => Result): Result {
+  let result: Result;
   try {
-    return call();
+    result = call();
   } catch (cause) {
     const message = `The \`${option}\` of ${binding.name} threw: ${messageOf(cause)}`;
     throw new ProvisioError('invalid-input', message, { cause });
   }
+  if (!(result instanceof Promise)) return result;
+  result.catch(() => {});
+  const message = `The \`${option}\` of ${binding.name} must not be async. Fetch what it needs beforehand, or in an action that it needs.`;
+  throw new ProvisioError('invalid-config', message);
 }
 
 function asKey(binding: Binding, what: string, value: unknown): string {
@@ -99,7 +104,7 @@ export function inputOf(
   const mapped = mapInput(binding, mappingContext(context, binding, name, needs));
   const result = binding.resource.input.safeParse(mapped);
   if (!result.success) throw wrongInput(name, result.error.issues);
-  return result.data;
+  return withoutUndefined(result.data);
 }
 
 /**
@@ -122,7 +127,8 @@ export function foreseeInput(
   const tryMapping = (input: unknown) => {
     try {
       return mapInput(binding, { ...given, account: { id: given.account.id, input } });
-    } catch {
+    } catch (error) {
+      if (codeOf(error) === 'invalid-config') throw error;
       return UNKNOWN;
     }
   };

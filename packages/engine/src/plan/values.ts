@@ -39,6 +39,14 @@ export function fieldChanges(a: unknown, b: unknown): FieldChange[] {
   return changedFields(a, b).map((field) => ({ field, from: at(a, field), to: at(b, field) }));
 }
 
+/** As it would read back once stored, so that a plugin sees the same before and after a crash. */
+export function withoutUndefined(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withoutUndefined);
+  if (!isRecord(value)) return value;
+  const defined = Object.entries(value).filter(([, member]) => member !== undefined);
+  return Object.fromEntries(defined.map(([name, member]) => [name, withoutUndefined(member)]));
+}
+
 /** RFC 7396: null removes a field, and objects merge. */
 export function mergePatch(target: unknown, patch: unknown): unknown {
   if (patch === undefined) return target;

@@ -46,8 +46,7 @@ export function select(
   wiring: Wiring,
   edits: Edits,
   roots: readonly Binding[],
-  /** Bindings whose success triggers are not followed. */
-  quiet?: ReadonlySet<Binding>,
+  followsTriggersOf: (binding: Binding) => boolean = () => true,
 ): Selected[] {
   const selected = new Map<string, Selected>();
   const add = (binding: Binding): Selected => {
@@ -68,7 +67,7 @@ export function select(
       checkSharing(binding, parent);
       node.after.push(add(parent).name);
     }
-    if (quiet?.has(binding)) continue;
+    if (!followsTriggersOf(binding)) continue;
     const step = binding.steps.create;
     for (const name of triggersOf(wiring, edits, step).onSuccess) {
       const next = add(startedBy(wiring, name, `triggered by ${step}`));

@@ -102,7 +102,7 @@ export class World {
       delete: () => client.delete(options),
       'delete-part': () => client.delete({ ...options, target: `things.${type}` }),
       cancel: async () =>
-        client.runs.cancel((await client.account(account))?.run?.id ?? 'none', options),
+        client.runs.cancel((await client.account(account))?.run?.id ?? 'none', { wait: false }),
       'edit-trigger': () =>
         client.steps.set('things::create-r0', { onSuccess: [`things::create-${type}`] }),
       repair: async () => {
