@@ -1,0 +1,3 @@
+import { onboardingConfig } from './dist/onboarding.js';
+
+export default onboardingConfig(process.env);

@@ -1,0 +1,3 @@
+import { tenantConfig } from './dist/tenant.js';
+
+export default tenantConfig(process.env);
