@@ -113,3 +113,25 @@ test('a shared object that was deleted by hand is made again once', async () => 
   const { recorded, held } = await compare();
   expect(recorded).toEqual(held);
 });
+
+test('a cancelled adoption of a shared object leaves the object alone, and no record of it', async () => {
+  const { provisio, service, sql } = await startHost(chain, { resources });
+  const { id } = service.plant('a', { name: 'acme' });
+  const reading = stall(service, /GET/);
+  const run = await provisio.adopt({
+    ...ada,
+    resource: 'things.a',
+    id,
+    deletable: true,
+    wait: false,
+  });
+  await reading.arrived;
+  const told = new Promise((resolve) =>
+    provisio.on('run', ({ intervention }) => intervention && resolve()),
+  );
+  const cancelled = provisio.runs.cancel(run.id);
+  await told;
+  reading.release();
+  expect([(await cancelled).status, service.held()]).toEqual(['rolled-back', ['a']]);
+  expect(await sql`select from provisio.resources`).toHaveLength(0);
+});

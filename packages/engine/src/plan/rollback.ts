@@ -48,7 +48,8 @@ function undoOf(
   const { steps } = wiring.bindingOf(object);
   const target = { resource: object.name, key: object.key };
 
-  if (change.verb === 'create' || object.status === 'creating') {
+  const hasJoined = change.verb === 'adopt' && step.effect === 'linked';
+  if (change.verb === 'create' || hasJoined || object.status === 'creating') {
     const replaced = objects.get(change.replaces);
     if (replaced) puts.push({ ...replaced, retired: false });
     // Marked at once, so that a delete which takes over from this rollback removes it too.

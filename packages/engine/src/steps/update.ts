@@ -7,7 +7,7 @@ import { fieldOf, isSame } from '../plan/values.js';
 import { PutOff, type Attempt } from './attempt.js';
 import { checkState, UnusableState, withState } from './results.js';
 import type { Setback } from './setback.js';
-import { holdForChange } from './shared.js';
+import { holdForChange, leaveOrHold } from './shared.js';
 
 type Method = 'update' | 'suspend' | 'resume';
 
@@ -115,7 +115,7 @@ export async function revert(attempt: Attempt): Promise<void> {
   const undone = run.progress.stepAt(step.plan.undoes ?? -1);
   const { verb, key, input, before } = undone.change as Change;
   const own = attempt.objects.get(key) as HeldObject;
-  if (!before) return attempt.record({ event: { type: 'done', effect: 'released' }, drops: [own] });
+  if (!before) return disown(attempt, own);
   // A call whose reply was lost may yet land, and must not land on top of its undoing.
   const quietAt = (undone.unknownAt ?? -Infinity) + binding.settleMs;
   if (attempt.now < quietAt) throw new PutOff(quietAt);
@@ -146,4 +146,10 @@ export async function revert(attempt: Attempt): Promise<void> {
     },
     puts: [{ ...restored, held: undefined }],
   });
+}
+
+/** Undoes an adoption: the object stays at the service, as it was found. */
+async function disown(attempt: Attempt, own: HeldObject): Promise<void> {
+  const object = own.sharedKey === undefined ? own : await leaveOrHold(attempt, own);
+  if (object) attempt.record({ event: { type: 'done', effect: 'released' }, drops: [object] });
 }
