@@ -1,8 +1,11 @@
-import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
+import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { Icon } from '../parts/icons.js';
 import { labelOf, toneOf } from '../parts/status.js';
 import { layOut, NODE } from './graph-layout.js';
 import type { AccountObject } from './objects.js';
+
+/** A graph shrinks to fit its frame down to this, and then scrolls. */
+const LEAST_ZOOM = 0.7;
 
 interface GraphProps {
   objects: AccountObject[];
@@ -13,22 +16,33 @@ interface GraphProps {
 export function Graph({ objects, selected, onSelect }: GraphProps) {
   const positions = new Map(objects.map(({ name }, position) => [name, position]));
   const needs = objects.map((object) => object.needs.flatMap((name) => positions.get(name) ?? []));
-  const direction = innerWidth < 720 ? 'down' : 'across';
+  const frame = useRef<HTMLDivElement>(null);
+  const [room, setRoom] = useState(innerWidth);
+  useLayoutEffect(() => {
+    const observer = new ResizeObserver(([entry]) => setRoom(entry?.contentRect.width ?? 0));
+    observer.observe(frame.current as Element);
+    return () => observer.disconnect();
+  }, []);
+
+  const direction = room < 600 ? 'down' : 'across';
   const { width, height, corners, edges } = useMemo(
     () => layOut(needs, direction),
     [JSON.stringify(needs), direction],
   );
 
-  const frame = useRef<HTMLDivElement>(null);
+  const zoom = Math.max(LEAST_ZOOM, Math.min(1, (room - 1) / width));
   useLayoutEffect(() => {
     const { x = 0, y = 0 } = corners[positions.get(selected?.name ?? '') ?? 0] ?? {};
     const { clientWidth = 0, clientHeight = 0 } = frame.current ?? {};
-    frame.current?.scrollTo(x + NODE.width - clientWidth / 2, y + NODE.height - clientHeight / 2);
-  }, [corners]);
+    frame.current?.scrollTo(
+      (x + NODE.width / 2) * zoom - clientWidth / 2,
+      (y + NODE.height / 2) * zoom - clientHeight / 2,
+    );
+  }, [corners, zoom]);
 
   return (
     <div class="card graph" ref={frame} role="group" aria-label="Dependency graph">
-      <div style={{ width, height }}>
+      <div style={{ width, height, zoom: String(zoom) }}>
         <svg width={width} height={height} aria-hidden="true">
           <marker id="arrow" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="5" orient="auto">
             <path d="M0 0l8 4-8 4z" />

@@ -14,7 +14,8 @@ export function ObjectPanel({ account, object }: { account: string; object: Acco
     ['Shared as', record?.shared],
     ['Retained', record?.retained && 'Provisio never deletes it'],
     ['Left behind', record?.reason],
-    ['Last error', step?.error && plainly(step.error.message)],
+    // A halted step's error stands above the graph already.
+    ['Last error', step?.status !== 'halted' && step?.error && plainly(step.error.message)],
     ['Not checked', drift?.reason],
   ].filter(([, value]) => value);
   const isLive = record?.status === 'active' || record?.status === 'suspended';

@@ -18,6 +18,7 @@ export function EditStepDialog({ step, startable }: { step: ProviderStep; starta
       <legend>{legend}</legend>
       {[...new Set([...step[field], ...startable])]
         .filter((name) => name !== step.name)
+        .sort()
         .map((name) => (
           <label>
             <input
@@ -36,7 +37,7 @@ export function EditStepDialog({ step, startable }: { step: ProviderStep; starta
       <p>The change holds for every run that begins after it, in all processes.</p>
       <div class="pair">
         {choices('onSuccess', 'On success, start')}
-        {choices('onFailure', 'After a rollback, start')}
+        {choices('onFailure', 'On failure, after the rollback')}
       </div>
       <AttributionFields />
     </Dialog>

@@ -6,6 +6,8 @@ import { counted, plainly } from './wording.js';
 
 function summaryOf({ error, steps, finishedAt, leftBehind }: Run): string {
   if (error) return plainly(error.message);
+  const waiting = steps.find(({ status }) => status === 'waiting');
+  if (waiting) return `${waiting.resource} waits for “${waiting.signal}”`;
   if (leftBehind.length > 0) return `${counted(leftBehind.length, 'object')} left behind`;
   const ended = steps.filter(({ endedAt }) => endedAt).length;
   return `${finishedAt ? '' : `${ended} of `}${counted(steps.length, 'step')}`;
@@ -15,10 +17,10 @@ export function RunTable({ runs, isCompact = false }: { runs: Run[]; isCompact?:
   if (runs.length === 0) return <p class="card empty">No runs.</p>;
   return (
     <div class="card">
-      <table>
+      <table class={isCompact ? undefined : 'listing runs'}>
         <thead>
           <tr>
-            <th>Run</th>
+            <th>{isCompact ? 'History' : 'Run'}</th>
             {!isCompact && <th>Account</th>}
             <th>Status</th>
             {!isCompact && <th class="wide-only">What happened</th>}
@@ -43,7 +45,11 @@ export function RunTable({ runs, isCompact = false }: { runs: Run[]; isCompact?:
               <td>
                 <Status of={run.status} />
               </td>
-              {!isCompact && <td class="wide-only clipped muted">{summaryOf(run)}</td>}
+              {!isCompact && (
+                <td class="wide-only clipped muted" title={summaryOf(run)}>
+                  {summaryOf(run)}
+                </td>
+              )}
               <td class={`end muted ${isCompact ? '' : 'wide-only'}`}>
                 <Time at={run.createdAt} />
               </td>

@@ -52,7 +52,9 @@ interface StepProps {
 function Step({ step, events, place, end }: StepProps) {
   const success = step.stage === 'rollback' ? 'undone' : 'good';
   const tone = step.status === 'done' ? success : toneOf(step.status);
-  const outcome = labelOf((step.status === 'done' && step.change) || step.status);
+  const isUnreached = step.status === 'stopped' && !step.startedAt;
+  const status = isUnreached ? 'not-started' : step.status;
+  const outcome = labelOf((status === 'done' && step.change) || status);
   const facts = [
     step.attempts > 1 && counted(step.attempts, 'attempt'),
     duration(step.startedAt, step.endedAt),

@@ -1,13 +1,16 @@
 // The dialogs in which an operator mends a run. Each says what will happen before it does.
-import type { ProviderInfo, Run, RunStep } from '@provisio/engine';
+import type { Account, Run, RunStep } from '@provisio/engine';
 import { send } from '../api/client.js';
 import { parseTyped } from '../api/json.js';
-import { useQuery, type List } from '../api/use-query.js';
+import { useQuery } from '../api/use-query.js';
 import { ActionButton } from '../parts/action-button.js';
+import { Data } from '../parts/data.js';
 import { Dialog } from '../parts/dialog.js';
 import { AttributionFields, attributionIn, Field, textIn } from '../parts/fields.js';
-import { Await } from '../parts/loading.js';
+
+import { Time } from '../parts/time.js';
 import { announce } from '../parts/toast.js';
+import { RollbackPlan, useRollbackPlan } from './rollback-plan.js';
 import { announceOutcome } from './wording.js';
 
 interface AtStep {
@@ -32,6 +35,21 @@ const canCancel = (run: Run) =>
   (run.status === 'queued' ||
     (run.operation !== 'delete' && run.steps.every(({ stage }) => stage === 'apply')));
 
+/** What tells the object in doubt from others at the service. */
+function WhatToLookFor({ run, step }: AtStep) {
+  const { data } = useQuery<Account>('/accounts/get', { account: run.account });
+  const record = Object.values(data?.resources ?? {}).find(({ key }) => key === step.key);
+  return (
+    <div class="card padded">
+      <h4>What to look for</h4>
+      <p>
+        Sent {step.startedAt && <Time at={step.startedAt} />} under the key <code>{step.key}</code>
+      </p>
+      <Data of={record?.input} empty="" />
+    </div>
+  );
+}
+
 export function AdoptDialog(at: AtStep) {
   const does = (form: FormData) =>
     resolve(at, form, {
@@ -49,6 +67,7 @@ export function AdoptDialog(at: AtStep) {
         Provisio records it as its own, and may later change or delete it. Make sure that it is the
         one that this run made.
       </p>
+      <WhatToLookFor {...at} />
       <Field
         label="Its id at the service"
         hint="An action, such as a mail that was sent, has none."
@@ -77,6 +96,7 @@ export function NotCreatedDialog(at: AtStep) {
       <p>
         The run goes on as if the call had never arrived, and sends it again if it is still due.
       </p>
+      <WhatToLookFor {...at} />
       <p class="note warn">
         Look at the service first. If the object is there after all, Provisio will have no record of
         it, and may make a second.
@@ -89,13 +109,13 @@ export function NotCreatedDialog(at: AtStep) {
 export function AbandonDialog(at: AtStep) {
   const { run, step } = at;
   const does = (form: FormData) => resolve(at, form, { as: 'abandon' });
-  const providers = useQuery<List<ProviderInfo>>('/providers');
+  const plan = useRollbackPlan(run);
   const rollsBack = step.stage === 'apply';
   return (
     <Dialog
       title={`Abandon ${step.resource}`}
       subject={run.account}
-      confirm={{ label: 'Abandon', isDangerous: true, isDisabled: !providers.data, does }}
+      confirm={{ label: 'Abandon', isDangerous: true, isDisabled: !plan.data, does }}
     >
       <p class="note warn">
         {step.inDoubt ? 'If it exists, it stays' : 'It stays as it is'} at the service, and is
@@ -104,7 +124,7 @@ export function AbandonDialog(at: AtStep) {
       {rollsBack ? (
         <>
           <p>The step then fails. Unless it is optional, the run is rolled back:</p>
-          <Await for={providers}>{({ items }) => <Undoing run={run} providers={items} />}</Await>
+          <RollbackPlan plan={plan} />
         </>
       ) : (
         <p>The run then goes on with its other steps.</p>
@@ -114,23 +134,18 @@ export function AbandonDialog(at: AtStep) {
   );
 }
 
-function CancelDialog({ id }: { id: string }) {
-  // Read live, since a run that is under way does more while this is open.
-  const loaded = useQuery<Run>(`/runs/${id}`);
-  const providers = useQuery<List<ProviderInfo>>('/providers');
-  const run = providers.data && loaded.data;
-  const does = (form: FormData) => takeWayOut(run as Run, 'cancel', attributionIn(form));
+function CancelDialog({ run }: { run: Run }) {
+  const plan = useRollbackPlan(run);
+  const does = (form: FormData) => takeWayOut(run, 'cancel', attributionIn(form));
   return (
     <Dialog
       title="Cancel this run"
-      subject={run?.account}
-      confirm={{ label: 'Roll back', isDangerous: true, isDisabled: !run, does }}
+      subject={run.account}
+      confirm={{ label: 'Roll back', isDangerous: true, isDisabled: !plan.data, does }}
     >
       <p>No further step starts, and what this run did is undone:</p>
-      <Await for={{ data: run, error: loaded.error ?? providers.error }}>
-        {(found) => <Undoing run={found} providers={providers.data?.items ?? []} />}
-      </Await>
-      {run?.steps
+      <RollbackPlan plan={plan} />
+      {run.steps
         .filter(({ inDoubt }) => inDoubt)
         .map(({ resource }) => (
           <p class="note warn">
@@ -139,39 +154,6 @@ function CancelDialog({ id }: { id: string }) {
         ))}
       <AttributionFields />
     </Dialog>
-  );
-}
-
-const UNDOING: Partial<Record<NonNullable<RunStep['change']>, string>> = {
-  created: 'Delete',
-  updated: 'Change back',
-  suspended: 'Resume',
-  resumed: 'Suspend',
-  adopted: 'Let go of',
-  linked: 'Let go of',
-};
-
-function Undoing({ run, providers }: { run: Run; providers: ProviderInfo[] }) {
-  const resources = providers.flatMap((provider) => provider.resources);
-  const done = run.steps.filter(({ stage, change }) => stage === 'apply' && change).reverse();
-  if (done.length === 0) return <p class="muted">Nothing has been done that needs undoing.</p>;
-  return (
-    <ol class="plan" aria-label="Plan">
-      {done.map(({ resource, change, id }) => {
-        const wired = resources.find(({ name }) => name === resource.split('[')[0]);
-        const obstacle = change === 'created' ? wired?.undeletable : undefined;
-        const verb = (wired?.kind !== 'action' && change && UNDOING[change]) || 'Undo';
-        return (
-          <li>
-            <span class={`verb ${obstacle ? 'undone' : 'bad'}`}>{obstacle ? 'Leave' : verb}</span>
-            <div>
-              <strong>{resource}</strong> <code class="muted">{id}</code>
-              {obstacle && <p class="muted">{obstacle}</p>}
-            </div>
-          </li>
-        );
-      })}
-    </ol>
   );
 }
 
@@ -202,5 +184,5 @@ export function SignalDialog({ run, step }: AtStep) {
 
 export function CancelButton({ run }: { run: Run }) {
   if (!canCancel(run)) return null;
-  return <ActionButton opens={<CancelDialog id={run.id} />}>Cancel run…</ActionButton>;
+  return <ActionButton opens={<CancelDialog run={run} />}>Cancel run…</ActionButton>;
 }

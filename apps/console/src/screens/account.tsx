@@ -93,7 +93,10 @@ function AccountView({ account, runs, open }: { account: Account; runs: List<Run
           </section>
           <section class="card padded" aria-label="Input">
             <h4>The account's input</h4>
-            <Data of={account.input} empty="None is on record." />
+            <Data
+              of={account.input}
+              empty={account.input ? 'It is empty.' : 'None is on record yet.'}
+            />
           </section>
         </div>
       </div>
@@ -110,7 +113,7 @@ function DriftSummary({ resources }: AccountDrift) {
   return (
     <p class={`note ${others.length > 0 ? 'warn' : 'good'}`} role="status">
       {resources.length - others.length} of {resources.length} objects match their local copies.{' '}
-      {findings.join(' ')} {canRepair && 'Repair puts that right.'}
+      {findings.join(' ')} {canRepair && 'Repair shows what it can put right.'}
     </p>
   );
 }

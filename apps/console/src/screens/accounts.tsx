@@ -47,7 +47,7 @@ export function AccountsScreen({ query }: Pick<Route, 'query'>) {
 function Table({ accounts }: { accounts: AccountSummary[] }) {
   return (
     <div class="card">
-      <table>
+      <table class="listing accounts">
         <thead>
           <tr>
             <th>Account</th>
