@@ -1,0 +1,3 @@
+import { signupConfig } from './dist/config.js';
+
+export default signupConfig(process.env);

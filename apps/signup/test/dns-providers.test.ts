@@ -1,0 +1,94 @@
+import { Resolver } from 'node:dns/promises';
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { startCloudflareStandIn } from '@provisio/plugin-cloudflare/fake';
+import { startExternalStandIn } from '@provisio/plugin-external/fake';
+import { startGoogleStandIn } from '@provisio/plugin-google/fake';
+import { hasPowerDns, startPowerDns } from '@provisio/test-support/powerdns';
+import { readmeExample } from '@provisio/test-support/readme-example';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { FIRST_STEP, signupConfig } from '../src/config.js';
+import { signupOf } from '../src/demo/customers.js';
+import { refuseVerification } from '../src/demo/faults.js';
+import { environmentWithDatabase, opened, startHost, typesAt, WHOLE_SIGNUP } from './host.js';
+
+const acme = signupOf('Acme');
+const { domain } = acme.input;
+
+async function txtValuesAt({ host, port }) {
+  const resolver = new Resolver();
+  resolver.setServers([`${host}:${port}`]);
+  const values = await resolver.resolveTxt(domain).catch((error) => {
+    if (['ENODATA', 'ENOTFOUND', 'EREFUSED'].includes(error.code)) return [];
+    throw error;
+  });
+  return values.flat();
+}
+
+test.skipIf(!hasPowerDns())(
+  'on the real PowerDNS, a signup is rolled back, made again on the same customer, and deleted',
+  async () => {
+    const powerdns = await opened(startPowerDns());
+    const external = await opened(startExternalStandIn());
+    const google = await opened(startGoogleStandIn({ dns: powerdns.dns }));
+    const environment = await environmentWithDatabase({ external, google, powerdns });
+    const provisio = await startHost(signupConfig(environment));
+    const zones = async () => {
+      const { url, apiKey } = powerdns.config;
+      const headers = { 'x-api-key': apiKey };
+      return (await fetch(`${url}/api/v1/servers/localhost/zones`, { headers })).json();
+    };
+
+    const refusal = refuseVerification(google);
+    const failed = await provisio.create(FIRST_STEP, acme);
+    expect(refusal.fired).toBe(1);
+    const [customer] = google.objects();
+    const leftBehind = [{ resource: 'google.customer', id: customer.id }];
+    expect(failed).toMatchObject({ status: 'rolled-back', leftBehind });
+    expect([typesAt(external), typesAt(google), await zones()]).toEqual([[], ['customer'], []]);
+
+    expect(await provisio.create(FIRST_STEP, acme)).toMatchObject({ status: 'succeeded' });
+    expect([typesAt(external), typesAt(google)]).toEqual([['user'], WHOLE_SIGNUP]);
+    expect(google.objects()[0].id).toBe(customer.id);
+    expect(await txtValuesAt(powerdns.dns)).toEqual([google.verificationToken(domain)]);
+
+    let publishedAtUnverify;
+    const watch = async () => void (publishedAtUnverify = await txtValuesAt(powerdns.dns));
+    google.fail({ on: /^DELETE .*\/webResource\//, when: 'before', as: watch });
+    const deleted = await provisio.delete({ account: acme.account });
+    expect(deleted).toMatchObject({ status: 'succeeded', leftBehind });
+    expect(publishedAtUnverify).toEqual([]);
+    expect([typesAt(external), typesAt(google), await zones()]).toEqual([[], ['customer'], []]);
+  },
+);
+
+/** Loads the README's config from a file inside this package, where its imports resolve. */
+async function importReadmeConfig() {
+  const folder = await mkdtemp(fileURLToPath(new URL('.readme-', import.meta.url)));
+  onTestFinished(() => rm(folder, { recursive: true }));
+  const file = join(folder, 'provisio.config.js');
+  await writeFile(file, readmeExample(new URL('../README.md', import.meta.url)));
+  return (await import(file)).default;
+}
+
+test("the README's config swaps Cloudflare in for PowerDNS", async () => {
+  const cloudflare = await opened(startCloudflareStandIn({ zones: [domain] }));
+  const external = await opened(startExternalStandIn());
+  const google = await opened(startGoogleStandIn({ dns: cloudflare.dns }));
+  const environment = {
+    ...(await environmentWithDatabase({ external, google, powerdns: { config: {} } })),
+    CLOUDFLARE_URL: cloudflare.config.url,
+    CLOUDFLARE_TOKEN: cloudflare.config.token,
+  };
+  for (const [name, value] of Object.entries(environment)) vi.stubEnv(name, value);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const provisio = await startHost(await importReadmeConfig());
+
+  expect(await provisio.create(FIRST_STEP, acme)).toMatchObject({ status: 'succeeded' });
+  expect(typesAt(google)).toEqual(WHOLE_SIGNUP);
+  expect(await txtValuesAt(cloudflare.dns)).toEqual([google.verificationToken(domain)]);
+
+  expect(await provisio.delete({ account: acme.account })).toMatchObject({ status: 'succeeded' });
+  expect([external, google, cloudflare].flatMap(typesAt)).toEqual(['customer']);
+});
