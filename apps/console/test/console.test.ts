@@ -1,0 +1,266 @@
+import { createApp } from '@provisio/server';
+import { createDatabase, debianServer, eventually } from '@provisio/test-support';
+import { serve as listen } from '@hono/node-server';
+import { Hono } from 'hono';
+import { once } from 'node:events';
+import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { launch } from './browser.mjs';
+import { READ_ONLY_TOKEN, startScene, TOKEN } from './scene.mjs';
+
+const chromium = debianServer('chromium');
+
+describe.skipIf(!chromium)('the console, in Chromium', () => {
+  let database, scene, browser, page;
+  const complaints = [];
+  const requested = [];
+
+  beforeAll(async () => {
+    database = await createDatabase();
+    [scene, browser] = await Promise.all([startScene(database.url), launch(chromium)]);
+    page = await browser.newPage({ reducedMotion: 'reduce' });
+    page.on('pageerror', (error) => complaints.push(error.message));
+    page.on('console', (message) => {
+      const isComplaint = message.type() === 'error' && !/^Failed to load/.test(message.text());
+      if (isComplaint) complaints.push(message.text());
+    });
+    page.on('request', (request) => requested.push(request.url()));
+    await page.goto(`${scene.url}/#token=${TOKEN}`);
+  });
+  afterEach(() => expect(complaints.splice(0)).toEqual([]));
+  afterAll(async () => {
+    await browser?.close();
+    await scene?.close();
+    await database?.drop();
+  });
+
+  const open = (screen, query = {}) =>
+    page.goto(`${scene.url}/#/${screen}?${new URLSearchParams(query)}`);
+  const button = (name) => page.getByRole('button', { name, exact: true });
+  const dialog = () => page.getByRole('dialog');
+  const textOf = async (selector) => (await page.locator(selector).allTextContents()).join('\n');
+  const sees = (selector, text) =>
+    eventually(async () => expect(await textOf(selector)).toMatch(text));
+  const statusIs = (status) => sees('.heading .badge', status);
+  const typesFor = (account) => scene.heldFor(account).map(({ type }) => type);
+
+  test('takes the token out of the address, and opens on what needs attention', async () => {
+    await sees('main', 'No run is halted');
+    expect(page.url()).toBe(`${scene.url}/#/`);
+    await scene.stallDelete('held');
+    await sees('.holdup', 'The mailbox is on legal hold.');
+    expect(await textOf('.holdup')).not.toContain('provisio runs');
+
+    await button('Retry').click();
+    await sees('main', 'No run is halted');
+    expect(typesFor('held')).toEqual([]);
+  });
+
+  test('gets from "half set up" to mended, by keyboard alone', async () => {
+    await scene.loseReply('ada@example.com');
+    await open('runs');
+    await page.keyboard.type('/ADA@');
+    await page.keyboard.press('Enter');
+    await sees('.graph', /billing\.customer May exist/);
+    expect(await textOf('.graph')).toMatch(/billing\.subscription Not started/);
+    expect(await page.locator('.edge').count()).toBe(6);
+
+    for (let presses = 0; presses < 3; presses++) await page.keyboard.press('Tab');
+    await page.keyboard.press('Enter');
+    await page.keyboard.type('wrong\n');
+    await sees('dialog [role=alert]', 'It cannot be adopted');
+    const customer = scene.heldFor('ada@example.com').find(({ type }) => type === 'customer');
+    await page.keyboard.press('Control+a');
+    await page.keyboard.type(`${customer.id}\n`);
+
+    await statusIs('Active');
+    expect(typesFor('ada@example.com').filter((type) => type === 'customer')).toHaveLength(1);
+    expect(typesFor('ada@example.com')).toContain('subscription');
+    await page.keyboard.press('j');
+    await sees('[aria-label="Selected object"]', /^crm\.company.*Local copy.*ada@example\.com/);
+  });
+
+  test('sends a call again once told that it made nothing, and records who said so', async () => {
+    const run = await scene.loseReply('unsent', 'before');
+    await page.keyboard.type(`/${run.id}\n`);
+    await button('It was not created…').click();
+    await page.getByLabel('Your name').fill('on-call');
+    await button('Confirm and go on').click();
+    await statusIs('Succeeded');
+    await sees('.entries', 'by on-call');
+    expect(typesFor('unsent')).toHaveLength(7);
+  });
+
+  test('says what abandoning a step undoes, and then what was left behind', async () => {
+    const run = await scene.loseReply('given-up');
+    await open('run', { id: run.id });
+    await button('Abandon…').click();
+    await sees('.plan', /Deletecrm\.contact/);
+    // The stand-in refuses to delete a contact that has a customer.
+    scene.service.things.delete(
+      scene.heldFor('given-up').find(({ type }) => type === 'customer').id,
+    );
+    await button('Abandon').click();
+    await sees('.note', /Left behind: billing\.customer/);
+    await statusIs('Rolled back');
+  });
+
+  test('follows a run live, with its attempts, errors and rollback', async () => {
+    const run = await scene.create('declined', 'billing.trial');
+    await open('run', { id: run.id });
+    await statusIs('Waiting');
+    const on = /^POST \/trial/;
+    const faults = [
+      scene.service.fail({ on, when: 'before', as: { status: 429, json: 'Slow down.' } }),
+      scene.service.fail({ on, when: 'before', as: { status: 402, json: 'Declined.' } }),
+    ];
+    await scene.provisio.signal({ account: 'declined', name: 'card-added' });
+    await sees('.timeline', /Attempt 1.*Slow down.*Attempt 2.*Declined.*Rollback.*delete-company/);
+    await statusIs('Rolled back');
+    expect(faults.map(({ fired }) => fired)).toEqual([1, 1]);
+  });
+
+  test('sends a signal', async () => {
+    await scene.create('payer', 'billing.trial');
+    await open('account', { id: 'payer' });
+    await button('Send signal…').click();
+    await button('Send signal').click();
+    await statusIs('Active');
+    expect(typesFor('payer')).toContain('trial');
+  });
+
+  test('shows what a cancel undoes before it does', async () => {
+    await scene.create('leaver', 'billing.trial');
+    await open('account', { id: 'leaver' });
+    await button('Cancel run…').click();
+    await sees('.plan', /Deletebilling\.customer.*Deletecrm\.contact.*Deletecrm\.company/);
+    expect(typesFor('leaver')).toHaveLength(3);
+    await button('Roll back').click();
+    await statusIs('Rolled back');
+    expect(typesFor('leaver')).toEqual([]);
+  });
+
+  test('finds drift and repairs it, and deletes only after showing the plan', async () => {
+    await scene.create('drifter', 'mail.mailbox');
+    scene.service.things.delete(scene.heldFor('drifter')[1].id);
+    await open('account', { id: 'drifter' });
+    await button('Check the services').click();
+    await sees('.graph', /mail\.mailbox Missing/);
+    await button('Repair…').click();
+    await button('Repair').click();
+    await statusIs('Succeeded');
+
+    await page.goBack();
+    await button('Delete…').click();
+    await sees('.plan', /Deletemail\.mailbox.*Deletecrm\.company/);
+    await page.keyboard.press('Escape');
+    expect(typesFor('drifter')).toEqual(['company', 'mailbox']);
+    await page.keyboard.press('Enter');
+    await button('Delete').click();
+    await statusIs('Succeeded');
+    expect(typesFor('drifter')).toEqual([]);
+  });
+
+  test('creates an account from a form made from the schemas', async () => {
+    await open('new');
+    await page.getByLabel('Account id').fill('formed');
+    await page.getByLabel('crm.contact').check();
+    await page.getByLabel(/^name/).fill('formed');
+    await page.getByLabel('plan').selectOption('team');
+    await page.getByLabel('trial (optional)').selectOption('false');
+    await page.getByLabel('seats').fill('0');
+    await page.getByLabel('password').fill('correct horse');
+    await page.getByLabel('tags').fill('one\n\ntwo');
+    await page.getByLabel('city').fill('Leeds');
+    await page.getByLabel('postcode').fill('007');
+    await button('Show the plan').click();
+    await sees('dialog [role=alert]', 'seats');
+    expect(await button('Create').isDisabled()).toBe(true);
+    await page.keyboard.press('Escape');
+
+    await page.getByLabel('seats').fill('3');
+    await button('Show the plan').click();
+    await sees('.plan', /crm\.company.*crm\.contact/);
+    expect(await textOf('dialog')).not.toContain('correct horse');
+    await button('Create').click();
+    await statusIs('Succeeded');
+    expect(scene.heldFor('formed')[1]).toMatchObject({
+      plan: 'team',
+      trial: false,
+      seats: 3,
+      password: 'correct horse',
+      tags: ['one', 'two'],
+      address: { city: 'Leeds', postcode: '007' },
+    });
+  });
+
+  test("shows providers' limits, and edits and resets triggers", async () => {
+    const triggers = async () =>
+      (await scene.provisio.steps.list()).find(({ name }) => name === 'chat::create-user')
+        .onSuccess;
+    await page.keyboard.type('gp');
+    await sees('[aria-label=crm]', /Healthy.*500 calls a second, 8 at once/);
+    await button('Edit chat::create-user').click();
+    await dialog().getByLabel('mail::create-mailbox').first().check();
+    await button('Save').click();
+    await sees('[aria-label=chat] .chip', 'mail::create-mailbox');
+    expect(await triggers()).toEqual(['mail::create-mailbox']);
+    await button('Reset chat::create-user').click();
+    await button('Reset').click();
+    await sees('.entries', 'was reset');
+    expect(await triggers()).toEqual([]);
+  });
+
+  test('shows text from users and services as text, and big integers exactly', async () => {
+    const account = '../<img src=x onerror=alert(1)>?a=b#c\n__proto__';
+    const input = { name: '<b>bold</b>', big: 9007199254740993n };
+    await scene.provisio.create('crm.company', { account, input });
+    await scene.rollBack('marked-up', '<script>alert(1)</script>');
+    await open('runs');
+    await sees('table', '<script>alert(1)</script>');
+    await page.getByRole('link', { name: '<img' }).click();
+    await sees('[aria-label=Input]', '9007199254740993');
+    expect(await textOf('h1')).toBe(account);
+    expect(await textOf('[aria-label="Selected object"]')).toContain('<b>bold</b>');
+    expect(await page.locator('main :is(img, b, script)').count()).toBe(0);
+  });
+
+  test("follows the system's theme until told otherwise", async () => {
+    const background = () => page.evaluate('getComputedStyle(document.body).backgroundColor');
+    const light = await background();
+    await page.emulateMedia({ colorScheme: 'dark' });
+    expect(await background()).not.toBe(light);
+    await button('Switch between light and dark').click();
+    expect(await background()).toBe(light);
+  });
+
+  test('has asked no other server for anything, and put no token in an address', () => {
+    expect(requested.length).toBeGreaterThan(20);
+    const isAstray = (url) => !url.startsWith(`${scene.url}/`) || url.includes('the-console');
+    expect(requested.filter(isAstray)).toEqual([]);
+  });
+
+  test('under a prefix, signs in by form, and offers a read-only token no change', async () => {
+    const closing = new AbortController();
+    const options = { token: TOKEN, readOnlyToken: READ_ONLY_TOKEN, signal: closing.signal };
+    const { fetch } = new Hono().route('/ops/provisio', createApp(scene.provisio, options));
+    const host = listen({ fetch, hostname: '127.0.0.1', port: 0, overrideGlobalObjects: false });
+    onTestFinished(() => {
+      closing.abort();
+      host.close();
+    });
+    await once(host, 'listening');
+    await scene.create('watched', 'crm.company');
+
+    await page.goto(`http://127.0.0.1:${host.address().port}/ops/provisio#/account?id=watched`);
+    await page.getByLabel('Token').fill('not-the-token');
+    await page.keyboard.press('Enter');
+    await sees('[role=alert]', 'not valid');
+    await page.getByLabel('Token').fill(READ_ONLY_TOKEN);
+    await page.keyboard.press('Enter');
+    await statusIs('Active');
+    expect(await button('Delete…').isDisabled()).toBe(true);
+    await button('Sign out').click();
+    await page.reload();
+    await sees('main', 'Sign in');
+  });
+});
