@@ -23,6 +23,18 @@ export const workerOption = () => new Option('--no-worker', 'leave the work to o
 export const encodingOption = () =>
   new Option('--encoding <name>', 'for a file in a code page, such as windows-1252');
 
+/** The `list` that stands in for a missing subcommand, but not for a mistyped one. */
+export function listByDefault(parent: Command): Command {
+  return parent
+    .command('list', { isDefault: true })
+    .allowExcessArguments()
+    .hook('preAction', ({ args: [word] }) => {
+      if (word === undefined) return;
+      const nextStep = `There are: ${parent.commands.map((each) => each.name()).join(', ')}.`;
+      throw new Refusal('usage', `There is no command "${parent.name()} ${word}".`, nextStep);
+    });
+}
+
 export function withFollowing(command: Command): Command {
   return command.option('--no-wait', 'return once it is stored').addOption(workerOption());
 }

@@ -14,6 +14,7 @@ import {
   attributionOf,
   encodingOption,
   examples,
+  listByDefault,
   readJsonOption,
 } from './options.js';
 import {
@@ -67,7 +68,7 @@ export function registerRuns(program: Command, cli: Invocation): void {
 }
 
 function registerReading(runs: Command, cli: Invocation): void {
-  withPaging(runs.command('list', { isDefault: true }))
+  withPaging(listByDefault(runs))
     .description('list runs, newest first (the default)')
     .addOption(accountOption())
     .option('--status <status>', 'such as needs-attention, waiting or rolled-back')
@@ -164,7 +165,7 @@ function verdictOf({ adopt, state, notCreated, abandon }: ResolveOptions) {
   throw new Refusal('usage', 'What became of the step?', nextStep);
 }
 
-export async function requireRun(provisio: Provisio, id: string): Promise<Run> {
+async function requireRun(provisio: Provisio, id: string): Promise<Run> {
   const run = await provisio.runs.get(id);
   if (run) return run;
   throw new Refusal(

@@ -5,7 +5,13 @@ import { Refusal } from '../refusal.js';
 import { pageLines } from '../render/page.js';
 import { attribution, moment } from '../render/values.js';
 import { dim, yellow, type Line } from '../terminal/text.js';
-import { attributionOf, examples, withAttribution, type Attribution } from './options.js';
+import {
+  attributionOf,
+  examples,
+  listByDefault,
+  withAttribution,
+  type Attribution,
+} from './options.js';
 
 type Triggers = ProviderStep['defaults'];
 
@@ -22,8 +28,7 @@ export function registerSteps(program: Command, cli: Invocation): void {
       ),
     );
 
-  steps
-    .command('list', { isDefault: true })
+  listByDefault(steps)
     .description('list steps and their triggers (the default)')
     .option('--provider <name>', "only this provider's")
     .addHelpText('after', examples('steps list --provider crm'))

@@ -11,6 +11,7 @@ const LONGEST_TIMER_MS = 2_000;
  */
 export class Carrier {
   private worker: Worker;
+  private readonly wanted = new Set<string>();
   private readonly taken = new Set<string>();
 
   /** False when the command only submits. */
@@ -18,9 +19,10 @@ export class Carrier {
     return this.worker !== undefined;
   }
 
-  /** Takes the run if it is due and no other worker has it. */
+  /** Takes the run when it is due, unless another worker has it. */
   carry(run: string): void {
-    if (!this.taken.has(run)) this.take(run);
+    this.wanted.add(run);
+    if (!this.taken.has(run)) void this.take(run);
   }
 
   /** The dispatcher to start the engine with. The host's own still hears of every run. */
@@ -33,22 +35,20 @@ export class Carrier {
         await fleet?.start({ worker: undefined, log });
       },
       offer: async (offer) => {
-        if (offer.delayMs < LONGEST_TIMER_MS)
-          setTimeout(() => this.take(offer.run), offer.delayMs).unref();
+        if (this.wanted.has(offer.run) && offer.delayMs < LONGEST_TIMER_MS) {
+          setTimeout(() => void this.take(offer.run), offer.delayMs).unref();
+        }
         await fleet?.offer(offer);
       },
-      close: async () => {
-        this.worker = undefined;
-        await fleet?.close();
-      },
+      close: async () => fleet?.close(),
     };
   }
 
-  private take(run: string): void {
-    if (!this.worker) return;
+  private async take(run: string): Promise<void> {
+    const { worker } = this;
+    if (!worker || worker.stopping.aborted) return;
     this.taken.add(run);
-    // After a failure, whoever waits for the run asks again.
-    const release = () => this.taken.delete(run);
-    this.worker.take(run).then(release, release);
+    await worker.take({ run, providers: worker.providers, bulk: false, delayMs: 0 });
+    this.taken.delete(run);
   }
 }

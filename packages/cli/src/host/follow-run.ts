@@ -33,7 +33,11 @@ export function followRun(
     }
     cli.catchInterrupts();
     try {
-      report(cli, await watch(cli, provisio, carrier, run));
+      const rested = await watch(cli, provisio, carrier, run);
+      report(cli, rested);
+      const next = rested.run.finishedAt && (await provisio.account(run.account))?.run;
+      if (next)
+        cli.terminal.tell([], [`This account's ${next.operation} is next.`], howToFollow(next));
     } catch (error) {
       if (cli.interruptedWith === undefined) throw error;
       const latest = (await provisio.runs.get(run.id)) ?? run;
@@ -48,7 +52,7 @@ export function followRun(
   });
 }
 
-function howToFollow({ id }: Run): Line {
+function howToFollow({ id }: { id: string }): Line {
   return [dim('→ '), cyan(`provisio runs wait ${id}`), dim('  to see it through')];
 }
 
@@ -74,6 +78,9 @@ function explainer({ terminal }: Invocation, carrier: Carrier, run: Run): Waitin
     if (ahead.id !== run.id)
       say(`Queued behind this account's ${ahead.operation}, run ${ahead.id}.`);
     if (++looks >= PATIENT_LOOKS && !carrier.works) say(NO_WORKER);
+    if (looks >= 3 * PATIENT_LOOKS && carrier.works && ahead.status === 'queued') {
+      say('No worker has been able to take it yet. To see why, run: provisio check');
+    }
   };
 }
 

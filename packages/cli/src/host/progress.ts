@@ -3,7 +3,7 @@ import type { Provisio, Run } from '@provisio/engine';
 import { eventLines } from '../render/event.js';
 import { headline, stepLines } from '../render/run.js';
 import type { Terminal } from '../terminal/terminal.js';
-import { dim, formatLine, type Line } from '../terminal/text.js';
+import { dim, textOf, type Line } from '../terminal/text.js';
 
 const SPINNER = [...'⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏'];
 
@@ -55,7 +55,7 @@ async function liveTree(provisio: Provisio, id: string, terminal: Terminal): Pro
 function frameOf(run: Run, spinner: string | undefined, height: number): Line[] {
   const lines = stepLines(run, spinner);
   if (lines.length <= height) return [headline(run), ...lines];
-  const firstBusy = lines.findIndex((line) => /─ [^✔✖-]/.test(formatLine(line, false)));
+  const firstBusy = lines.findIndex((line) => /─ [^✔✖-]/.test(textOf(line)));
   const lastStart = lines.length - height;
   const start = firstBusy < 0 ? lastStart : Math.min(Math.max(0, firstBusy - 1), lastStart);
   const ended = run.steps.filter(({ endedAt }) => endedAt).length;

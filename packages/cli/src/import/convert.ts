@@ -29,6 +29,7 @@ export function convert(cell: string, schemas: Schema[], conversion: Conversion)
   if (choice !== undefined) return choice;
 
   const types = new Set(schemas.flatMap(({ type }) => type ?? []));
+  if (schemas.some(({ format }) => format === 'js-date')) return asDate(text);
   if (types.has('string')) return checkUnrounded(text);
   if ((types.has('array') && /^\[/.test(text)) || (types.has('object') && /^\{/.test(text))) {
     return asJson(text);
@@ -40,7 +41,11 @@ export function convert(cell: string, schemas: Schema[], conversion: Conversion)
   const isNumeric = types.has('number') || types.has('integer');
   const boolean = types.has('boolean') ? BOOLEANS.get(text.toLowerCase()) : undefined;
   if (boolean !== undefined && !(isNumeric && /\d/.test(text))) return boolean;
-  if (isNumeric) return asNumber(text, conversion);
+  if (isNumeric) {
+    const number = asNumber(text, conversion);
+    const wantsBigInteger = schemas.some(({ format }) => format === 'bigint');
+    return wantsBigInteger && Number.isInteger(number) ? BigInt(number) : number;
+  }
   if (types.has('boolean')) throw new CellFault('Expected true or false, yes or no, or 1 or 0.');
   return checkUnrounded(text);
 }
@@ -51,11 +56,22 @@ export function asText(cell: string): string {
   return /^="([^"]*)"$/.exec(text)?.[1] ?? text;
 }
 
+/** Spreadsheets write a number of twelve digits or more as `1.23457E+11`. */
 export function checkUnrounded(text: string): string {
-  if (!/^\d([.,]\d+)?E\+\d\d$/.test(text)) return text;
+  if (!/^\d([.,]\d+)?E\+(1[1-9]|[2-9]\d)$/.test(text)) return text;
   throw new CellFault(
     `${text} is a long number that a spreadsheet has rounded. Format the column as text, and fill it again.`,
   );
+}
+
+/** Only ISO 8601: `01/02/2024` may be either of two days, and a time with no zone any of many. */
+function asDate(text: string): Date {
+  const [, day] = /^(\d{4}-\d\d-\d\d)(T[\d:.]+(Z|[+-]\d\d:\d\d))?$/.exec(text) ?? [];
+  const date = new Date(text);
+  // JavaScript reads 30 February as a day in March.
+  if (day && !Number.isNaN(date.getTime()) && new Date(day).toISOString().startsWith(day))
+    return date;
+  throw new CellFault('Expected a date such as 2024-01-31, or a time such as 2024-01-31T09:00Z.');
 }
 
 function asJson(text: string): unknown {
@@ -81,7 +97,7 @@ function asNumber(text: string, conversion: Conversion): number | bigint {
     (conversion.hasDecimalPoints && text.includes('.') && point ? 'point' : undefined);
   if (!decimal && point && comma && point !== comma) {
     throw new CellFault(
-      `${text} may be ${point} or ${comma}. Add --decimal point for the first, or --decimal comma.`,
+      `${text} may be ${Number(point)} or ${Number(comma)}. Add --decimal point for the first, or --decimal comma.`,
     );
   }
   const digits = decimal ? readings[decimal] : (point ?? comma);

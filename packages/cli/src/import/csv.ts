@@ -70,23 +70,12 @@ async function* readRows(source: Source, header: Header): AsyncGenerator<RawRow>
   try {
     for await (const values of parser as AsyncIterable<string[]>) {
       row += 1;
-      const isBlank = values.every((value) => value.trim() === '');
+      const isBlank = values.every((value) => ['', '```'].includes(value.trim()));
       // Files that were joined repeat their header.
       const isHeader = columns.every((column, position) => column === values[position]?.trim());
       if (isBlank || isHeader) continue;
-      const stray = values.findIndex(
-        (value, position) => value.trim() !== '' && !columns[position],
-      );
-      yield {
-        row,
-        cells: columns.flatMap((column, position) =>
-          column ? [[column, values[position] ?? '']] : [],
-        ),
-        fault:
-          stray < 0
-            ? undefined
-            : `Cell ${stray + 1} has no heading. If a value holds a ${JSON.stringify(delimiter)}, put it in double quotes.`,
-      };
+      const cells = columns.map((column, at): [string, string] => [column, values[at] ?? '']);
+      yield { row, cells: cells.filter(([column]) => column), fault: faultOf(values, header) };
     }
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
@@ -99,6 +88,16 @@ async function* readRows(source: Source, header: Header): AsyncGenerator<RawRow>
       'Put such a value in double quotes, and write each one inside it twice: "Ada ""Al"" King".',
     );
   }
+}
+
+function faultOf(values: string[], { columns, delimiter }: Header): string | undefined {
+  const stray = values.findIndex((value, at) => value.trim() !== '' && !columns[at]);
+  if (stray >= 0) {
+    return `Cell ${stray + 1} has no heading. If a value holds a ${JSON.stringify(delimiter)}, put it in double quotes.`;
+  }
+  const [label = '', ...figures] = values.filter((value) => value.trim() !== '');
+  const isTotal = /^(grand )?(totals?|sum):?$/i.test(label) && !/\p{L}/u.test(figures.join());
+  return isTotal ? 'This looks like a row of totals, not an account. Remove it.' : undefined;
 }
 
 async function* skip(chunks: AsyncIterable<string>, length: number): AsyncGenerator<string> {

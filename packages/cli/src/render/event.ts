@@ -1,6 +1,6 @@
 import type { ProvisioEvent } from '@provisio/engine';
 import { dim, type Line } from '../terminal/text.js';
-import { stepLabel } from './run.js';
+import { stepLabel, withoutAdvice } from './run.js';
 import { statusWord } from './status.js';
 import { attribution } from './values.js';
 
@@ -10,7 +10,7 @@ export function eventLines(event: ProvisioEvent, subject = ''): Line[] {
   if (event.type === 'resource') return [];
   if (event.type === 'step') {
     const { step, resource, status, error } = event;
-    const why = error ? `: ${error.message}` : '';
+    const why = error ? `: ${withoutAdvice(error.message).replace(`${step}: `, '')}` : '';
     return [[start, `${stepLabel(step, resource)} `, statusWord(status), why]];
   }
   const { operation, run, status, intervention } = event;

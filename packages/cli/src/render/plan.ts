@@ -19,14 +19,22 @@ const MARKS: Record<Action, [symbol: string, tone: Tone]> = {
 };
 
 export function planLines({ account, operation, steps, warnings }: Plan): Line[] {
-  const size = steps.length === 0 ? 'nothing to do' : counted(steps.length, 'step');
+  const size = steps.length === 0 ? 'nothing to do as it stands' : counted(steps.length, 'step');
   const lines: Line[] = [[bold(`Plan to ${operation} ${account}`), dim(`  ${size}`)]];
   const width = Math.max(...steps.map(({ action }) => action.length));
+  const replaced = new Set(
+    steps.flatMap((step) => (step.action === 'replace' ? step.resource : [])),
+  );
   for (const { action, resource, changes, irreversible } of steps) {
     const [symbol, tone] = MARKS[action];
     // That a deletion is for good needs no saying on every line.
     const note = irreversible && action !== 'delete' ? `  Not undoable: ${irreversible}` : '';
-    lines.push([{ text: `  ${symbol} ${action.padEnd(width)} `, tone }, resource, dim(note)]);
+    const isOld = action === 'delete' && replaced.has(resource);
+    lines.push([
+      { text: `  ${symbol} ${action.padEnd(width)} `, tone },
+      resource,
+      dim(isOld ? '  the old one' : note),
+    ]);
     lines.push(...changes.map((change) => ['      ', ...changeLine(change)]));
   }
   return [...lines, ...warnings.map((warning) => [yellow('! '), warning])];

@@ -78,11 +78,16 @@ function detailOf(step: RunStep): Line {
   }
 }
 
+/** A halted step's message ends by naming commands, which `nextSteps` sets out in full. */
+export function withoutAdvice(message: string): string {
+  return message.replace(/ (Check, then run: |Mend the cause and run `)provisio runs .*$/, '');
+}
+
 function outcomeLines({ error, steps, leftBehind, notSuspended, interventions }: Run): Line[] {
   const failed = steps.filter(({ status }) => status === 'failed' || status === 'halted');
   const messages = new Set([...failed.map((step) => step.error?.message), error?.message]);
   return [
-    ...[...messages].flatMap((message) => (message ? [[red(message)]] : [])),
+    ...[...messages].flatMap((message) => (message ? [[red(withoutAdvice(message))]] : [])),
     ...leftoverLines('Left behind', leftBehind),
     ...leftoverLines('Not suspended', notSuspended),
     ...interventions.map((each) => [
@@ -99,15 +104,23 @@ export function leftoverLines(title: string, leftovers: Run['leftBehind']): Line
 }
 
 /** The commands that move a resting run on. */
-export function nextSteps({ id, account, status, steps }: Run): Line[] {
+function nextSteps({ id, account, status, steps }: Run): Line[] {
   const commands: [command: string, purpose: string][] = [];
   if (status === 'needs-attention') {
     const halted = steps.filter((step) => step.status === 'halted');
-    const step = halted.length > 1 ? ` --step ${shellWord(halted[0]?.resource ?? '')}` : '';
-    commands.push(
-      [`runs retry ${id}`, 'once the cause is mended'],
-      [`runs resolve ${id}${step} …`, 'to say what became of the step'],
-    );
+    if (halted.length === 0 || halted.some(({ inDoubt }) => !inDoubt)) {
+      commands.push([`runs retry ${id}`, 'once the cause is mended']);
+    }
+    const [first] = halted;
+    if (first) {
+      const step = halted.length > 1 ? ` --step ${shellWord(first.resource)}` : '';
+      const resolve = `runs resolve ${id}${step}`;
+      if (first.inDoubt) {
+        commands.push([`${resolve} --adopt ID`, 'if the service has it']);
+        commands.push([`${resolve} --not-created`, 'if it has not']);
+      }
+      commands.push([`${resolve} --abandon`, 'to give the step up']);
+    }
   }
   const awaited = steps.flatMap((step) => (step.status === 'waiting' && step.signal) || []);
   for (const signal of new Set(awaited)) {

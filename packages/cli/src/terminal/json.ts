@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { printable } from './text.js';
 
+// Core has such a writer too, but loading core would double the time that `--help` takes.
 const MARK = randomUUID();
 const MARKED = new RegExp(`"${MARK}(-?\\d+)"`, 'g');
 

@@ -1,5 +1,5 @@
 import stringWidth from 'string-width';
-import { dim, formatLine, type Line, type Span } from './text.js';
+import { dim, textOf, type Line, type Span } from './text.js';
 
 export type Cell = Span | Line | undefined;
 
@@ -7,7 +7,7 @@ export type Cell = Span | Line | undefined;
 const WIDEST_COLUMN = 60;
 
 const asLine = (cell: Cell): Line => (Array.isArray(cell) ? cell : [cell ?? '']);
-const widthOf = (cell: Cell) => stringWidth(`${formatLine([...asLine(cell), '|'], false)}`) - 1;
+const widthOf = (cell: Cell) => stringWidth(textOf(asLine(cell)));
 
 /** Aligns cells in columns. A row's last cell takes no part, and an empty column takes no room. */
 export function tableLines(rows: Cell[][], headings?: string[]): Line[] {

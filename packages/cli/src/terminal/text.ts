@@ -28,6 +28,11 @@ export function printable(text: string): string {
   );
 }
 
+/** A line as it reads, without colour. */
+export function textOf(line: Line): string {
+  return printable(line.map((span) => (typeof span === 'string' ? span : span.text)).join(''));
+}
+
 export function formatLine(line: Line, inColour: boolean): string {
   const spans = line.map((span) => {
     if (typeof span === 'string') return printable(span);
