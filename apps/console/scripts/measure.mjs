@@ -94,10 +94,15 @@ try {
     (select count(*) from provisio.journal) as "journal rows"`;
   console.log(counts);
 
+  const page = await browser.newPage();
+  console.log('While the event feed catches up with a journal that nobody has read:');
   const feedStartedAt = performance.now();
+  await measure(scene, page);
   await scene.provisio.events({ after: 'now' });
-  await time('The event feed, when first ever opened', () => performance.now() - feedStartedAt, 1);
-  await measure(scene, await browser.newPage());
+  await time('Catching up', () => performance.now() - feedStartedAt, 1);
+  console.log('Afterwards:');
+  await page.goto('about:blank');
+  await measure(scene, page);
   console.log(`Load average: ${loadavg()[0].toFixed(1)}`);
 } finally {
   await browser.close();

@@ -1,9 +1,12 @@
 import { serve as listen } from '@hono/node-server';
 import { createApp, serve } from '@provisio/server';
-import { eventually } from '@provisio/test-support';
+import { createDatabase, debianServer, eventually } from '@provisio/test-support';
+import { outputOf, readmeExample } from '@provisio/test-support/readme-example';
 import { Hono } from 'hono';
+import { execFile } from 'node:child_process';
 import { once } from 'node:events';
-import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
+import { promisify } from 'node:util';
+import { afterAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { READ_ONLY_TOKEN, readEvents, startApi, startEngine, TOKEN } from './api.js';
 
 const { service, provisio, close } = await startEngine();
@@ -151,6 +154,22 @@ describe('when the engine fails', () => {
   });
 });
 
+test('streams that open together share one search for the end of the feed', async () => {
+  let searches = 0;
+  async function events(options) {
+    if (options.after === 'now') searches += 1;
+    return provisio.events(options);
+  }
+  const closing = new AbortController();
+  const app = createApp({ ...provisio, events }, { token: TOKEN, signal: closing.signal });
+  const openStream = () =>
+    app.request('/v1/events/stream', { headers: { authorization: `Bearer ${TOKEN}` } });
+  const responses = await Promise.all([openStream(), openStream(), openStream()]);
+  closing.abort();
+  for (const response of responses) expect(await response.text()).toMatch(/^id: \d/);
+  expect(searches).toBe(1);
+});
+
 describe('serve', () => {
   test('listens on loopback, and says so when the port is taken', async () => {
     const { hostname, port } = new URL(api.url);
@@ -171,6 +190,26 @@ describe('serve', () => {
     await other.close();
     expect(await waiting).toMatchObject({ status: 202, body: { status: 'running' } });
     await expect(stream).resolves.toBeInstanceOf(Array);
+  });
+});
+
+describe('the examples', () => {
+  test('in the README run', async () => {
+    const database = await createDatabase();
+    onTestFinished(database.drop);
+    vi.stubEnv('DATABASE_URL', database.url);
+    vi.stubEnv('PROVISIO_KEY', Buffer.alloc(32, 7).toString('base64'));
+    vi.stubEnv('PROVISIO_TOKEN', TOKEN);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    expect(outputOf(readmeExample(new URL('../README.md', import.meta.url)))).toBe('{ items: [] }');
+  });
+
+  test.skipIf(!debianServer('curl'))('in the manual run', async () => {
+    const example = readmeExample(new URL('../../../docs/http-api.md', import.meta.url), 'sh');
+    const env = { PATH: process.env.PATH, PROVISIO_URL: api.url, PROVISIO_TOKEN: TOKEN };
+    const script = example.replace('crm.contact', 'things.a');
+    const { stdout } = await promisify(execFile)('sh', ['-ec', script], { env });
+    expect(stdout).toMatch(/"status":"succeeded".*"status":"active"/s);
   });
 });
 

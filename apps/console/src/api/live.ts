@@ -4,6 +4,8 @@ import { Cell } from '../cell.js';
 import { queryString, request, type Query } from './client.js';
 
 const RECONNECT_MS = 2_000;
+/** Until the stream is open, which takes a while on a large journal or never behind some proxies. */
+const POLL_MS = 1_500;
 /** For what makes no event: a queued run, a provider's health, the passing of time. */
 const IDLE_REFRESH_MS = 10_000;
 
@@ -15,12 +17,18 @@ export const refresh = () => changes.set(changes.value + 1);
 
 async function listen(query: string, signal: AbortSignal): Promise<void> {
   while (!signal.aborted) {
+    const polling = setInterval(refresh, POLL_MS);
     try {
       const reader = (await request(`/events/stream${query}`, { signal })).body?.getReader();
       isConnected.set(true);
-      while (reader && !(await reader.read()).done) refresh();
+      while (reader && !(await reader.read()).done) {
+        clearInterval(polling);
+        refresh();
+      }
     } catch {
       if (signal.aborted) return;
+    } finally {
+      clearInterval(polling);
     }
     isConnected.set(false);
     await new Promise((resolve) => setTimeout(resolve, RECONNECT_MS));

@@ -14,6 +14,21 @@ const bookmark = z
   .object({ cursor: z.string() })
   .describe('Sent as an `id` with no data, at the start and while nothing happens.');
 
+const endsUnderWay = new WeakMap<Provisio, Promise<FeedPage>>();
+
+/**
+ * The end of a feed that has long gone unread takes a while to find. Streams share the search, so
+ * that clients who give up and come again cannot use up the database's connections.
+ */
+function endOfFeed(provisio: Provisio): Promise<FeedPage> {
+  let end = endsUnderWay.get(provisio);
+  if (!end) {
+    end = provisio.events({ after: 'now' }).finally(() => endsUnderWay.delete(provisio));
+    endsUnderWay.set(provisio, end);
+  }
+  return end;
+}
+
 export const eventOperations = [
   operation({
     id: 'listEvents',
@@ -46,7 +61,7 @@ export const eventOperations = [
     async handle({ provisio, query, headers, signal }) {
       const after = headers.get('last-event-id') || query.after;
       // Read before the status is sent, so that a wrong cursor is an ordinary error.
-      const first = await provisio.events({ after });
+      const first = await (after === 'now' ? endOfFeed(provisio) : provisio.events({ after }));
       const start = after === 'now' ? first.next : after;
       return follow(provisio, { start, first, signal, ...query });
     },
