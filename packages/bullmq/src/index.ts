@@ -1,1 +1,1 @@
-export {};
+export { bullmq, type BullmqOptions } from './bullmq.js';

@@ -5,6 +5,7 @@ import type { Permit, Permits } from './permits.js';
 const SURELY_ARRIVED_MS = 1_000;
 const MOST_QUEUED = 64;
 
+const slotsFor = (limit: number) => Math.min(Math.max(1, Math.floor(limit)), 2 ** 30);
 const finite = (limit: number | undefined) => (Number.isFinite(limit) ? limit : undefined);
 
 /** One provider's `perSecond` and `concurrent`, held per request across all processes. */
@@ -55,13 +56,13 @@ export class RequestLimits {
     const { permits, provider, perSecond, concurrent } = this;
     // A rate's slot is reused a whole window after its request has arrived, so no window at the
     // service holds more requests than there are slots, however the network delays them.
-    const slots = Math.max(1, Math.floor(perSecond ?? 1));
-    const windowMs = (1_000 * slots) / (perSecond ?? 1);
+    const slots = slotsFor(perSecond ?? 1);
+    const windowMs = 1_000 / Math.min(1, perSecond ?? 1);
     let place: Permit | undefined;
     let turn: Permit | undefined;
     this.queued += 1;
     if (concurrent)
-      place = await permits.take(`concurrent ${provider}`, Math.ceil(concurrent), 0, signal);
+      place = await permits.take(`concurrent ${provider}`, slotsFor(concurrent), 0, signal);
     if (perSecond) turn = await permits.take(`rate ${provider}`, slots, windowMs, signal);
     this.queued -= 1;
 

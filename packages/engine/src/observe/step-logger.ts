@@ -12,7 +12,8 @@ function redacted(value: unknown, vault: Vault, depth = 0): unknown {
   if (depth === DEEPEST || ArrayBuffer.isView(value)) return MASK;
   const inner = (member: unknown) => redacted(member, vault, depth + 1);
   if (Array.isArray(value)) return value.map(inner);
-  return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, inner(member)]));
+  const members = Object.entries(value).map(([name, each]) => [vault.redact(name), inner(each)]);
+  return Object.fromEntries(members);
 }
 
 /** The `log` that a plugin's method is handed: it adds where it is, and hides secrets. */

@@ -1,4 +1,4 @@
-import { context, metrics, SpanStatusCode, trace } from '@opentelemetry/api';
+import { context, metrics, ROOT_CONTEXT, SpanStatusCode, trace } from '@opentelemetry/api';
 import type { Attributes, Span } from '@opentelemetry/api';
 import { injectable } from 'tsyringe';
 import type { Problem } from '../problem.js';
@@ -35,6 +35,11 @@ export class Telemetry {
   /** Makes the span the parent of whatever the plugin's own calls record. */
   within<Result>(span: Span, work: () => Result): Result {
     return span.isRecording() ? context.with(trace.setSpan(context.active(), span), work) : work();
+  }
+
+  /** For work from the queue, which has nothing to do with the trace that happened to wake us. */
+  detached(work: () => void): void {
+    context.with(ROOT_CONTEXT, work);
   }
 
   endSpan(span: Span, status: string, problem: Problem | undefined): void {

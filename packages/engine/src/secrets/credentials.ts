@@ -1,11 +1,12 @@
 import { injectable } from 'tsyringe';
+import { SecretSet } from './secret-set.js';
 
 const TOKENS_KEPT = 64;
 
 /** The secrets in providers' configs, and the bearer tokens lately in use. */
 @injectable()
 export class Credentials {
-  readonly all = new Set<string>();
+  readonly all = new SecretSet();
   private readonly tokens: string[] = [];
 
   addToken(token: string): void {

@@ -1,33 +1,20 @@
 import type { z } from '@provisio/core';
 import { hasSecrets, secretsIn } from '@provisio/core/internal';
-import { decode, encode, MASK, type Document } from '@provisio/store/internal';
+import { decode, encode, type Document } from '@provisio/store/internal';
 import type { Credentials } from './credentials.js';
 import type { Keyring } from './keyring.js';
+import { redact } from './redact.js';
+import { SecretSet } from './secret-set.js';
 
 /** The fields of Provisio's own records that hold a host's or a service's data. */
 const DATA_FIELDS = new Set(['input', 'state', 'asked', 'payload', 'reply']);
-
-/** Below these lengths a secret turns up inside other text by chance. */
-const SHORTEST_INSIDE_DATA = 6;
-const SHORTEST_INSIDE_MESSAGES = 4;
-
-/** How a service or a library may have rewritten a secret that it echoes. */
-function spellings(secret: string): string[] {
-  return [
-    secret,
-    JSON.stringify(secret).slice(1, -1),
-    new URLSearchParams({ '': secret }).toString().slice(1),
-    encodeURIComponent(Buffer.from(secret).toString()),
-    Buffer.from(secret).toString('base64').replace(/=+$/, ''),
-  ];
-}
 
 /**
  * The secrets known to one run or request. They are followed by value, so one that a mapping copies
  * or a service echoes into an unmarked field is still encrypted and masked.
  */
 export class Vault {
-  private readonly secrets = new Set<string>();
+  private readonly secrets = new SecretSet();
 
   constructor(
     private readonly keyring: Keyring,
@@ -76,27 +63,17 @@ export class Vault {
   }
 
   redact(message: string): string {
-    const known = [...this.secrets, ...this.credentials.all];
-    const hidden = known
-      .filter(({ length }) => length >= SHORTEST_INSIDE_MESSAGES)
-      .flatMap(spellings);
-    hidden.sort((a, b) => b.length - a.length);
-    return hidden.reduce((text, secret) => text.replaceAll(secret, MASK), message);
+    return redact(message, [
+      ...this.secrets.allSpellings(),
+      ...this.credentials.all.allSpellings(),
+    ]);
   }
 
   private readonly encryptIfSecret = (text: string) =>
     this.isSecret(text) ? this.keyring.encrypt(text) : undefined;
 
   private isSecret(text: string): boolean {
-    if (this.secrets.has(text)) return true;
-    if (text.length < SHORTEST_INSIDE_DATA) return false;
-    return holdsAny(text, this.secrets) || holdsAny(text, this.credentials.all);
+    const { secrets, credentials } = this;
+    return secrets.has(text) || secrets.isInside(text) || credentials.all.isInside(text);
   }
-}
-
-function holdsAny(text: string, secrets: Set<string>): boolean {
-  for (const secret of secrets) {
-    if (secret.length >= SHORTEST_INSIDE_DATA && text.includes(secret)) return true;
-  }
-  return false;
 }

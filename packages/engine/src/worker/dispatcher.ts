@@ -8,23 +8,28 @@ export interface Offer {
   /** It should give way to runs that are not. */
   bulk: boolean;
   delayMs: number;
+  /** It has been offered before, or should have been. This is repeated until the run is taken. */
+  overdue?: boolean;
 }
 
 export interface DispatchTarget {
   providers: readonly string[];
   concurrency: number;
+  /** Aborted when the worker begins to stop. Offers that still reach it are made again. */
+  stopping: AbortSignal;
   /**
-   * Claims the run in PostgreSQL and carries it on. Resolves when the worker has let go of it, and at
-   * once when it is not there to be claimed, so an offer may be repeated. `full` asks for that.
+   * Waits for room, claims the run in PostgreSQL and carries it on. Resolves when the worker has let
+   * go of the run or found nothing to claim, so an offer may be delivered twice. It never rejects.
    */
-  take(run: string): Promise<'done' | 'full'>;
+  take(offer: Offer): Promise<void>;
 }
 
 /**
- * Hands out runs across a fleet. It holds no truth: the journal and the fencing stay in PostgreSQL,
- * where workers still pick up any run that is overdue by `graceMs` or whose lease has run out.
+ * Hands out runs across a fleet. It holds no truth: the journal and the fencing stay in PostgreSQL.
+ * A run that is overdue is offered again, or claimed directly by a worker that is handed nothing.
  */
 export interface Dispatcher {
+  /** How late a run must be to count as overdue. */
   readonly graceMs: number;
   /** `worker` is undefined on a host that only submits. */
   start(context: { worker: DispatchTarget | undefined; log: Logger }): Promise<void>;

@@ -1,5 +1,8 @@
+import { loadRun } from '@provisio/store/internal';
+import { eventsIn } from '../api/run-view.js';
 import { newId } from '../ids.js';
-import { amend } from '../journal/holdings.js';
+import { amend, type HeldObject } from '../journal/holdings.js';
+import { Progress } from '../journal/progress.js';
 import type { Request } from '../journal/request.js';
 import { messageOf } from '../problem.js';
 import type { HeldRun } from '../run/held-run.js';
@@ -24,6 +27,8 @@ export async function reportLateResults(run: HeldRun, goOn: () => boolean): Prom
   });
   const request: Request = { operation: 'reconcile', objects };
   const { store, logger } = run.services;
+  const made = late.map(({ name, key, remoteId }) => ({ resource: name, key, id: remoteId }));
+  const fields = { account: run.account, run: run.id, made };
   const submission = {
     kind: 'submission' as const,
     id: newId(),
@@ -35,11 +40,30 @@ export async function reportLateResults(run: HeldRun, goOn: () => boolean): Prom
   };
   try {
     await persist(() => store.submit(submission), goOn);
-    return true;
+    const message = 'These creates ended after the run was lost. A reconcile run looks for twins.';
+    logger.warn({ ...fields, reconcile: submission.id }, message);
   } catch (error) {
-    const made = late.map(({ name, key, remoteId }) => ({ resource: name, key, id: remoteId }));
-    const fields = { account: run.account, run: run.id, made, error: messageOf(error) };
-    logger.error(fields, 'These creates were sent, but their results could not be stored.');
+    const message = 'These creates were sent, but their results could not be stored.';
+    logger.error({ ...fields, error: messageOf(error) }, message);
     return false;
+  }
+  await reportHiddenTwins(run, late).catch(() => {});
+  return true;
+}
+
+/** Where our reply was lost and the successor sent the create again, a look-up shows only one. */
+async function reportHiddenTwins(run: HeldRun, late: HeldObject[]): Promise<void> {
+  const uncertain = late.filter(({ status }) => status === 'uncertain');
+  if (uncertain.length === 0) return;
+  const { store, logger } = run.services;
+  const stored = new Progress(eventsIn((await loadRun(store.general, run.id))?.journal));
+  for (const { key, name } of uncertain) {
+    const sends = ({ steps }: Progress) =>
+      steps.find(({ change }) => change?.key === key)?.attempts ?? 0;
+    if (sends(stored) <= sends(run.progress)) continue;
+    logger.error(
+      { account: run.account, run: run.id, resource: name, key },
+      'Two workers sent this create, and one reply was lost. Check for two objects with this key.',
+    );
   }
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { claimRuns, decode, isPassing, sweepPermits } from '@provisio/store/internal';
-import type { ClaimedRun } from '@provisio/store/internal';
+import type { ClaimedRun, ClaimRequest } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import { runView } from '../api/run-view.js';
 import { DatabaseClock } from '../clock.js';
@@ -11,23 +11,26 @@ import { HeldRun, type Claim } from '../run/held-run.js';
 import { Runner, type Departure } from '../run/runner.js';
 import { Services } from '../run/services.js';
 import { Coalesced } from './coalesced.js';
-import type { DispatchTarget } from './dispatcher.js';
+import type { DispatchTarget, Offer } from './dispatcher.js';
 import { Hints } from './hints.js';
 import { reportLateResults } from './late-results.js';
+import { Offers, type Delivery } from './offers.js';
 import { Scheduler } from './scheduler.js';
+import { Slots } from './slots.js';
 import { Waiters } from './waiters.js';
 
 const POLL_MS = 200;
 const SWEEP_MS = 2_000;
-/** Bulk runs leave the rest of a worker's room to live ones. */
-const BULK_SHARE = 0.75;
+/** A dispatcher's clock may be a little ahead, and a run that is claimed early only parks again. */
+const EARLIEST_OFFER_MS = 1_000;
 
 /** Claims runs that are due, up to its concurrency, and keeps their leases. */
 @injectable()
 export class Worker {
   private readonly held = new Map<string, { run: HeldRun; left: Promise<void> }>();
-  /** Slots in use or spoken for. */
-  private readonly used = { all: 0, bulk: 0 };
+  private readonly slots: Slots;
+  private readonly offers = new Offers();
+  private readonly stopping = new AbortController();
   private readonly claiming = new Coalesced(
     () => this.claimDue(),
     (error) => this.report(error),
@@ -36,6 +39,8 @@ export class Worker {
   private readonly claimsUnderWay = new Set<Promise<unknown>>();
   private timers: NodeJS.Timeout[] = [];
   private providers = new Set<string>();
+  /** A worker that starts during a Retry-After must not open with a burst. */
+  private pausesRead: Promise<void> | undefined;
   private hasBacklog = false;
   private state: 'idle' | 'working' | 'stopping' | 'stopped' = 'idle';
 
@@ -44,7 +49,9 @@ export class Worker {
     @inject(Scheduler) private readonly scheduler: Scheduler,
     @inject(Waiters) private readonly waiters: Waiters,
     @inject(Hints) private readonly hints: Hints,
-  ) {}
+  ) {
+    this.slots = new Slots(services.settings.worker.concurrency);
+  }
 
   start(): DispatchTarget {
     const { settings, wiring, caller } = this.services;
@@ -53,7 +60,9 @@ export class Worker {
     this.providers = new Set(wiring.providers.names);
     this.waiters.isHeldHere = (id) => this.held.has(id);
     this.scheduler.claimSoon = this.claiming.ask;
-    this.hints.on('work', this.claiming.ask);
+    // With a dispatcher, only a run that was stored in a host's transaction is hinted at.
+    const offering = new Coalesced(() => this.scheduler.offerOverdue([...this.providers], 0));
+    this.hints.on('work', settings.dispatcher ? offering.ask : this.claiming.ask);
     this.hints.on('message', () => this.nudge());
     this.hints.on('queued', this.sweeping.ask);
     this.timers = [
@@ -63,8 +72,14 @@ export class Worker {
       setInterval(() => this.renewLeases(), leaseMs / 6),
     ];
     caller.traffic.refresh.ask();
+    this.pausesRead = caller.traffic.refresh.idle();
     this.claiming.ask();
-    return { providers: [...this.providers], concurrency, take: (id) => this.take(id) };
+    return {
+      providers: [...this.providers],
+      concurrency,
+      stopping: this.stopping.signal,
+      take: (offer) => this.take(offer),
+    };
   }
 
   /** Speaks for a slot, so that a submission can claim its run in the same statement. */
@@ -78,7 +93,7 @@ export class Worker {
   /** Gives back a reserved slot, or uses it for the run that was claimed. */
   fill(bulk: boolean, claim: Claim | undefined): void {
     this.count(bulk, -1);
-    if (claim) void this.hold(claim);
+    if (claim) this.hold(claim);
   }
 
   /** Makes the runs that are held here look at their inboxes, which every commit does. */
@@ -91,6 +106,8 @@ export class Worker {
     if (this.state !== 'working') return;
     this.state = 'stopping';
     this.scheduler.claimSoon = undefined;
+    this.stopping.abort();
+    for (const delivery of this.offers.next(Infinity, Infinity)) this.giveBack(delivery);
     const runs = () => [...this.held.values()].map(({ run }) => run);
     const allLeft = async () => {
       await Promise.allSettled(this.claimsUnderWay);
@@ -116,55 +133,83 @@ export class Worker {
   }
 
   private room(bulk: boolean): number {
-    if (this.state !== 'working') return 0;
-    const { concurrency } = this.services.settings.worker;
-    const free = concurrency - this.used.all;
-    return bulk ? Math.min(free, Math.ceil(concurrency * BULK_SHARE) - this.used.bulk) : free;
+    return this.state === 'working' ? this.slots.room(bulk) : 0;
   }
 
   private count(bulk: boolean, change: number): void {
-    this.used.all += change;
-    if (bulk) this.used.bulk += change;
+    this.slots.count(change, bulk ? change : 0);
+  }
+
+  private get usableProviders(): string[] {
+    return [...this.providers].filter((name) => !this.services.wiring.broken.has(name));
   }
 
   private async claimDue(): Promise<void> {
-    const most = this.room(false);
-    if (most <= 0) return void (this.hasBacklog = this.state === 'working');
-    const graceMs = this.services.settings.dispatcher?.graceMs ?? 0;
-    const mostBulk = Math.max(0, this.room(true));
-    const held = await this.claim({ most, mostBulk, dueBy: this.services.clock.now() - graceMs });
-    this.hasBacklog = held.length === most;
+    await this.pausesRead;
+    const { dispatcher } = this.services.settings;
+    if (dispatcher && this.offers.areComing(dispatcher.graceMs)) return this.claimOffered();
+    const room = this.room(false);
+    if (room === 0) return void (this.hasBacklog = this.state === 'working');
+    // A claim speaks for its slots, so one that is likely to find little leaves some to submissions.
+    const most = this.hasBacklog ? room : Math.ceil(room / 2);
+    const mostBulk = Math.min(this.room(true), most);
+    const runs = await this.claim({ most, mostBulk, lateByMs: dispatcher?.graceMs ?? 0 });
+    this.hasBacklog = runs.length === most;
+    if (this.hasBacklog) this.claiming.ask();
   }
 
-  private async take(id: string): Promise<'done' | 'full'> {
-    // It may have been offered again before this worker had quite let go of it.
-    await this.held.get(id)?.left;
-    if (this.room(false) <= 0) return 'full';
-    // The dispatcher's clock may be a little ahead, and a run that is claimed early only parks again.
-    const dueBy = this.services.clock.now() + 1_000;
-    await Promise.all(await this.claim({ most: 1, mostBulk: 1, dueBy, ids: [id] }));
-    return 'done';
+  private async take(offer: Offer): Promise<void> {
+    if (this.state !== 'working') return this.giveBack({ offer, done() {} });
+    this.claiming.ask();
+    return this.offers.add(offer);
   }
 
-  private async claim(request: { most: number; mostBulk: number; dueBy: number; ids?: string[] }) {
-    const { store, wiring, triggers, settings, clock } = this.services;
-    const { leaseMs } = settings.worker;
-    const providers = [...this.providers].filter((name) => !wiring.broken.has(name));
+  private giveBack({ offer, done }: Delivery): void {
+    this.scheduler.announce({ ...offer, id: offer.run });
+    done();
+  }
+
+  /** If the claim fails, the runs are offered again once they are overdue. */
+  private async claimOffered(): Promise<void> {
+    const deliveries = this.offers.next(this.room(false), this.room(true));
+    if (deliveries.length === 0) return;
+    const ids = deliveries.map(({ offer }) => offer.run);
+    const mostBulk = deliveries.filter(({ offer }) => offer.bulk).length;
+    try {
+      await this.claim({ most: ids.length, mostBulk, lateByMs: -EARLIEST_OFFER_MS, ids });
+    } finally {
+      for (const { offer, done } of deliveries) {
+        void Promise.resolve(this.held.get(offer.run)?.left).then(done);
+      }
+      if (this.offers.size > 0) this.claiming.ask();
+    }
+  }
+
+  private async claim(request: Pick<ClaimRequest, 'most' | 'mostBulk' | 'lateByMs' | 'ids'>) {
+    const { store, triggers, settings, clock, telemetry } = this.services;
     const except = [...this.held]
-      .filter(([, { run }]) => run.writer.needsRenewal)
+      .filter(([, { run }]) => run.writer.needsRenewal && !run.writer.isLeaving)
       .map(([id]) => id);
     const [claimedAt, askedAt] = [performance.now(), Date.now()];
-    const reserved = request.ids?.length ?? 0;
-    const claiming = claimRuns(store.urgent, { ...request, providers, except, leaseMs });
+    const claiming = claimRuns(store.urgent, {
+      ...request,
+      providers: this.usableProviders,
+      except,
+      leaseMs: settings.worker.leaseMs,
+      now: clock.now(),
+    });
     this.claimsUnderWay.add(claiming);
-    this.count(false, reserved);
+    this.slots.count(request.most, request.mostBulk);
     try {
       const { runs, editedTriggers, now } = await claiming;
       if (clock instanceof DatabaseClock) clock.correct(now, askedAt);
       triggers.refresh(editedTriggers);
-      return (runs ?? []).map((run) => this.hold(this.claimOf(run, claimedAt)));
+      telemetry.detached(() => {
+        for (const run of runs ?? []) this.hold(this.claimOf(run, claimedAt));
+      });
+      return runs ?? [];
     } finally {
-      this.count(false, -reserved);
+      this.slots.count(-request.most, -request.mostBulk);
       this.claimsUnderWay.delete(claiming);
     }
   }
@@ -181,7 +226,7 @@ export class Worker {
     };
   }
 
-  private hold(claim: Claim): Promise<void> {
+  private hold(claim: Claim): void {
     const { telemetry } = this.services;
     const run = new HeldRun(this.services, claim);
     run.isStopping = this.state !== 'working';
@@ -200,7 +245,6 @@ export class Worker {
       this.afterDeparture(run, departure);
     });
     this.held.set(run.id, { run, left });
-    return left;
   }
 
   private afterDeparture(run: HeldRun, departure: Departure): void {
@@ -208,7 +252,7 @@ export class Worker {
     const { claim, progress } = run;
     const status = departure.is === 'rested' ? departure.status : departure.is;
     telemetry.endSpan(run.span, status, progress.failure);
-    if (this.hasBacklog || claim.bulk) this.claiming.ask();
+    if (this.hasBacklog || claim.bulk || this.offers.size > 0) this.claiming.ask();
     if (departure.is === 'lost') return;
     if (departure.wakeAt !== undefined) this.scheduler.announce(claim, departure.wakeAt);
     if (departure.is === 'parked') return;
@@ -229,6 +273,10 @@ export class Worker {
     if (this.state !== 'working') return;
     await this.scheduler.advance();
     this.claiming.ask();
+    const { dispatcher } = this.services.settings;
+    if (dispatcher && this.offers.areComing(dispatcher.graceMs)) {
+      await this.scheduler.offerOverdue(this.usableProviders, dispatcher.graceMs);
+    }
     await sweepPermits(this.services.store.general);
   }
 

@@ -1,6 +1,7 @@
+import { sql } from 'drizzle-orm';
 import { drizzle } from 'drizzle-orm/postgres-js';
 import postgres from 'postgres';
-import { asStoreError, Session, type Connection, type Transaction } from './session.js';
+import { asStoreError, Session, Statement, type Connection, type Transaction } from './session.js';
 
 const COMMON = {
   onnotice: () => {},
@@ -19,6 +20,11 @@ const ALWAYS_BY_INDEX = {
 
 // A frozen worker must not keep a run's row locked against the worker that takes over.
 const BOUNDED = { application_name: 'provisio', idle_in_transaction_session_timeout: 30_000 };
+
+// A pooler refuses settings for a connection, so there each transaction sets its own.
+const BOUND_TRANSACTION = new Statement(sql`
+  select set_config('idle_in_transaction_session_timeout',
+    ${String(BOUNDED.idle_in_transaction_session_timeout)}, true)`);
 
 /** A pooler such as PgBouncer hands out a made-up process id. */
 async function isPooled(url: string): Promise<boolean> {
@@ -47,7 +53,11 @@ export async function connectToServer(url: string): Promise<Connection> {
   const urgent = pool(4, ALWAYS_BY_INDEX, 30);
   const general = pool(6, { jit: 'off' });
   const session = (client: postgres.Sql) =>
-    new Session(drizzle(client) as unknown as Transaction, !pooled);
+    new Session(
+      drizzle(client) as unknown as Transaction,
+      !pooled,
+      pooled ? BOUND_TRANSACTION : undefined,
+    );
 
   return {
     urgent: session(urgent),

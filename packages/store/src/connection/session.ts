@@ -56,6 +56,8 @@ export class Session {
   constructor(
     readonly orm: Transaction,
     private readonly prepares: boolean,
+    /** Run at the start of each transaction. */
+    private readonly preamble?: Statement<unknown>,
   ) {}
 
   async run<Row>(statement: Statement<Row>, parameters: Record<string, unknown> = {}) {
@@ -78,12 +80,14 @@ export class Session {
   async transaction<Result>(work: (session: Session) => Promise<Result>): Promise<Result> {
     let thrownByWork: { error: unknown } | undefined;
     try {
-      return await this.orm.transaction((orm) =>
-        work(new Session(orm, this.prepares)).catch((error: unknown) => {
+      return await this.orm.transaction(async (orm) => {
+        const session = new Session(orm, this.prepares);
+        if (this.preamble) await session.run(this.preamble);
+        return work(session).catch((error: unknown) => {
           thrownByWork = { error };
           throw error;
-        }),
-      );
+        });
+      });
     } catch (error) {
       throw thrownByWork ? thrownByWork.error : asStoreError(error);
     }

@@ -26,8 +26,10 @@ export interface Claims {
 export interface ClaimRequest {
   providers: readonly string[];
   leaseMs: number;
-  /** Runs that wake by this time are due. */
-  dueBy: number;
+  /** The worker's time. What is due by it or by the database's is claimed. */
+  now: number;
+  /** Only runs that have been due this long. It may be negative. */
+  lateByMs: number;
   most: number;
   mostBulk: number;
   /** Runs that this worker is still busy with, although their leases may have run out. */
@@ -41,7 +43,8 @@ const candidates = (condition: SQL, order: SQL, limit: SQL) => sql`(
   where ${condition} and providers <@ ${json('providers')} and id <> all(${texts('except')})
   order by ${order} limit ${limit} for no key update skip locked)`;
 
-const due = sql`wake_at <= ${toTime(number('dueBy'))}`;
+const lateness = sql`${number('lateByMs')} * interval '1 millisecond'`;
+const due = sql`wake_at <= greatest(now(), ${toTime(number('now'))}) - ${lateness}`;
 const expired = sql`lease_until < now()`;
 
 const claiming = (chosen: SQL) =>
@@ -94,6 +97,22 @@ export interface WokenRun {
   id: string;
   providers: string[];
   bulk: boolean;
+}
+
+const MOST_OVERDUE = sql`500`;
+
+const oldest = (condition: SQL, order: SQL) => sql`(
+  select id, providers, bulk from provisio.runs
+  where ${condition} and providers <@ ${json('providers')} order by ${order} limit ${MOST_OVERDUE})`;
+
+const OVERDUE = new Statement<WokenRun>(sql`
+  ${oldest(expired, sql`lease_until`)}
+  union all ${oldest(sql`bulk = false and wake_at <= now() - ${lateness}`, sql`wake_at`)}
+  union all ${oldest(sql`bulk = true and wake_at <= now() - ${lateness}`, sql`wake_at`)}`);
+
+/** The oldest of the runs whose lease has run out, or that have been due for `lateByMs`. */
+export function overdueRuns(session: Session, providers: string[], lateByMs: number) {
+  return session.run(OVERDUE, { providers: JSON.stringify(providers), lateByMs });
 }
 
 const advancing = (accounts: SQL) =>

@@ -6,7 +6,8 @@ const TAKE = new Statement<{ slots: number[] | null; waitMs: number | null }>(sq
   with taken as (
     insert into provisio.permits as p (name, slot, holder, free_at)
     select ${text('name')}, slot, ${text('holder')}, ${fromNow(number('forMs'))}
-    from generate_series(0, ${count('slots')} - 1) as slot
+    from generate_series(0, least(${count('slots')}, ${count('wanted')} + (
+      select count(*)::int from provisio.permits where name = ${text('name')})) - 1) as slot
     where slot not in (
       select slot from provisio.permits where name = ${text('name')} and free_at > clock_timestamp())
     order by slot limit ${count('wanted')}
@@ -66,11 +67,13 @@ export interface PauseRow {
   until: number;
 }
 
+// An outage does not replace a Retry-After that other workers may have yet to read.
 const PAUSE = new Statement(sql`
   insert into provisio.provider_pauses as p (provider, reason, until)
   values (${text('provider')}, ${text('reason')}, ${toTime(number('until'))})
   on conflict (provider) do update set reason = excluded.reason, until = excluded.until
-    where p.until < excluded.until or p.reason = 'down'`);
+    where p.reason = 'down'
+      or p.until < case when excluded.reason = 'down' then now() else excluded.until end`);
 
 export async function pauseProvider(session: Session, pause: PauseRow): Promise<void> {
   await session.run(PAUSE, { ...pause });

@@ -1,0 +1,59 @@
+/** Below these lengths a secret turns up inside other text by chance. */
+const SHORTEST_INSIDE_DATA = 6;
+const SHORTEST_INSIDE_MESSAGES = 4;
+
+/** How a service or a library may have rewritten a secret that it echoes. */
+function spellingsOf(secret: string): string[] {
+  const json = JSON.stringify(secret).slice(1, -1);
+  const escaped = (character: string) =>
+    `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  const spellings = [
+    secret,
+    json,
+    json.replaceAll('/', '\\/'),
+    json.replace(/[\u007f-\uffff]/g, escaped),
+    json.replace(/[<>&]/g, escaped),
+    new URLSearchParams({ '': secret }).toString().slice(1),
+    encodeURIComponent(Buffer.from(secret).toString()),
+    Buffer.from(secret).toString('base64').replace(/=+$/, ''),
+  ];
+  // A message is put on one line.
+  const onOneLine = spellings.map((each) => each.replace(/[\s\p{Cc}]+/gu, ' ').trim());
+  const distinct = new Set([...spellings, ...onOneLine]);
+  return [...distinct].filter(({ length }) => length >= SHORTEST_INSIDE_MESSAGES);
+}
+
+/** Secrets, each with the spellings that it is recognised by. */
+export class SecretSet {
+  private readonly spellings = new Map<string, string[]>();
+
+  get size(): number {
+    return this.spellings.size;
+  }
+
+  has(secret: string): boolean {
+    return this.spellings.has(secret);
+  }
+
+  add(secret: string): void {
+    if (this.has(secret)) return;
+    this.spellings.set(secret, secret.length < SHORTEST_INSIDE_MESSAGES ? [] : spellingsOf(secret));
+  }
+
+  delete(secret: string): void {
+    this.spellings.delete(secret);
+  }
+
+  isInside(text: string): boolean {
+    if (text.length < SHORTEST_INSIDE_DATA) return false;
+    for (const [{ length }, spellings] of this.spellings) {
+      if (length < SHORTEST_INSIDE_DATA) continue;
+      for (const spelling of spellings) if (text.includes(spelling)) return true;
+    }
+    return false;
+  }
+
+  allSpellings(): string[] {
+    return [...this.spellings.values()].flat();
+  }
+}
