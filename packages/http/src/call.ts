@@ -11,12 +11,12 @@ import { sendFollowing } from './redirects.js';
 import { prepare, type Prepared } from './request.js';
 import type { FinishedCall, SessionHooks } from './session.js';
 import { sortReply } from './sorting.js';
-import type { Transport } from './transport.js';
+import type { Sender } from './transport.js';
 
 /** Where a session's calls go, and with which credentials. */
 export interface Service {
   options: HttpOptions;
-  transport: Transport;
+  transport: Sender;
   token?: BearerToken;
 }
 

@@ -11,11 +11,16 @@ import { call, type Answer, type Service } from './call.js';
 import { paginate } from './paging.js';
 import { nameOf } from './request.js';
 import type { HttpClient, SessionHooks } from './session.js';
-import { Transport } from './transport.js';
+import { Transport, type Sender } from './transport.js';
 
-/** One provider's client. Nothing is loaded or connected until its first request. */
-export function createHttpClient(options: HttpOptions): HttpClient {
-  const transport = new Transport();
+/**
+ * One provider's client. Nothing is loaded or connected until its first request. A test can give a
+ * `transport` that opens no socket.
+ */
+export function createHttpClient(
+  options: HttpOptions,
+  transport: Sender = new Transport(),
+): HttpClient {
   const service: Service = { options, transport };
   const fetchToken = options.token;
   if (fetchToken) {

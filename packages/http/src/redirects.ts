@@ -1,6 +1,6 @@
 import type { Prepared } from './request.js';
 import type { SessionHooks } from './session.js';
-import type { RawReply, Transport } from './transport.js';
+import type { RawReply, Sender } from './transport.js';
 import { withinOrigin } from './url.js';
 
 const MOST_REDIRECTS = 5;
@@ -9,7 +9,7 @@ const TURN_INTO_GET = [301, 302, 303];
 
 /** Sends a request, following the redirects that are safe. Gives the last reply, and its URL. */
 export async function sendFollowing(
-  transport: Transport,
+  transport: Sender,
   first: Prepared,
   hooks: SessionHooks,
 ): Promise<{ raw: RawReply; url: URL }> {

@@ -15,6 +15,8 @@ export interface RawReply {
   text: string;
 }
 
+export type Sender = Pick<Transport, 'send' | 'close'>;
+
 /** One request and its reply over kept connections. It knows whether a failed request had left. */
 export class Transport {
   private readonly agent = {
