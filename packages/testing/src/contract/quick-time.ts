@@ -1,0 +1,55 @@
+// The suite never waits for a back-off, a poll or a settle: its clock jumps to each wake-up.
+import type { Clock, Resource } from '@provisio/core';
+import type { Dispatcher } from '@provisio/engine';
+import { manualClock } from '../manual-clock.js';
+
+/** Stands for a resource's `settleMs`. It is short because a lock lingers this long in real time. */
+export const SETTLE_MS = 12;
+export const RETRY = { attempts: 5, minDelayMs: 8, maxDelayMs: 8, outageMs: 0 };
+
+const DEFAULT_SETTLE_MS = 5_000;
+const DEFAULT_POLL_FOR_MS = 3_600_000;
+const MOST_POLLS = 20;
+
+export const settleMsOf = (resource: Resource) => resource.settleMs ?? DEFAULT_SETTLE_MS;
+
+/** As long as the resource's own polling, in fewer steps. */
+export function pollOf({ poll: { forMs = DEFAULT_POLL_FOR_MS } = {} }: Resource) {
+  return { forMs, everyMs: forMs / MOST_POLLS };
+}
+
+const manual = manualClock();
+// So the first look after a lost reply is the one that is believed, and a fault in it counts.
+let leastJumpMs = SETTLE_MS;
+
+/** Lets the engine look for an object before `SETTLE_MS` has passed as well. */
+export async function inSmallJumps(work: () => Promise<unknown>): Promise<void> {
+  leastJumpMs = 0;
+  await work().finally(() => (leastJumpMs = SETTLE_MS));
+}
+
+/** One for all suites, since a database that they share remembers its times. */
+export const jumpingClock: Clock = {
+  now: manual.now,
+  schedule(time, callback) {
+    const cancel = manual.schedule(time, callback);
+    const jump = setImmediate(() => manual.advance(Math.max(leastJumpMs, time - manual.now())));
+    return () => {
+      clearImmediate(jump);
+      cancel();
+    };
+  },
+};
+
+/** With a dispatcher the engine tells the clock of every wake-up, however far off, and never polls. */
+export function promptDispatcher(): Dispatcher {
+  let worker: Parameters<Dispatcher['start']>[0]['worker'];
+  return {
+    graceMs: 5_000,
+    start: async (context) => void (worker = context.worker),
+    async offer(offer) {
+      if (!worker?.stopping.aborted) void worker?.take(offer);
+    },
+    close: async () => {},
+  };
+}

@@ -1,0 +1,62 @@
+import type { Unchecked } from '@provisio/core';
+import { faultOn, isWrite, type Fault } from '../faults.js';
+import { canUpdate, ensure, hasRecovery, unlessRemote, type Rule, type Subject } from '../rule.js';
+import { describeRun, newWord, type Trial } from '../trial.js';
+
+/** Has a stranger make the same object with the plugin, under a key of their own. */
+async function plant(trial: Trial) {
+  const { input, needs } = await trial.intended();
+  const key = newWord();
+  const { result, why } = await trial.call('create', { input, needs, key, callKey: key });
+  ensure(!why, `Someone else's object could not be made: ${why}`);
+  await trial.ensureHeld(1, "After someone else's create");
+  const state: Unchecked = trial.resource.state.parse(result);
+  const id = trial.resource.identify?.(state) ?? state?.id;
+  return { context: { input, needs, key, state }, id, objects: await trial.held() };
+}
+
+/** Goes through the account's whole life beside a namesake. Gives the calls of the create. */
+async function liveBeside(trial: Trial, subject: Subject, faults: Fault[]) {
+  const theirs = await plant(trial);
+  const ensureUntouched = async () => trial.ensureUntouched(theirs.objects, await trial.objects());
+  const run = await trial.create(faults);
+  const { calls } = trial;
+  await ensureUntouched();
+  ensure(run.status !== 'needs-attention', describeRun(run));
+
+  const ours = await trial.recorded();
+  const isTaken = theirs.id !== undefined && ours?.id === String(theirs.id) && !ours.retained;
+  ensure(!isTaken, `Someone else's ${trial.type} ${theirs.id} was recorded as the account's own.`);
+  if (run.status === 'succeeded') {
+    // Where the update clashes with the namesake it may fail, as long as it harms nothing.
+    if (canUpdate(subject)) await trial.update();
+    await ensureUntouched();
+    if (trial.resource.suspend) await trial.switch('suspend');
+    await ensureUntouched();
+    trial.succeeded(await trial.delete());
+    await ensureUntouched();
+  }
+
+  if (trial.isDeletable) {
+    await trial.call('delete', theirs.context);
+    const strays = (await trial.held()).filter(({ id }) => id !== theirs.objects[0]?.id);
+    ensure(strays.length === 0, `The account's own ${trial.type} outlasted its delete.`);
+  }
+  if ((await trial.held()).length > 0) trial.expectLeftovers();
+  return calls;
+}
+
+export const foreign: Rule = {
+  name: 'foreign',
+  says: "never takes, changes or deletes someone else's object of the same name",
+  mend: "Write `key` into the object, and have `find` answer `ours` only when it is there. Where the object can carry no marker, answer `present` and set `lookFirst`. Set `lookFirst` too where the service's create overwrites.",
+  unless: unlessRemote,
+  async check(trial, subject) {
+    const write = (await liveBeside(trial, subject, [])).find(isWrite);
+    if (!write || !hasRecovery(trial.resource)) return;
+    // With its create lost on the way, the namesake is all that the plugin can find.
+    await trial.end();
+    await trial.begin();
+    await liveBeside(trial, subject, [faultOn(write, 'reset', 'before')]);
+  },
+};

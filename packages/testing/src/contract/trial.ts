@@ -1,0 +1,279 @@
+import { randomBytes } from 'node:crypto';
+import { StepError, type Resource, type Unchecked } from '@provisio/core';
+import { describeIssues } from '@provisio/core/internal';
+import type { AccountDrift, AccountResource, Run } from '@provisio/engine';
+import type { RemoteObject } from '@provisio/stand-in';
+import { loggerInto } from '../build-provider.js';
+import type { MethodName } from '../open-provider.js';
+import { describeDifferences, differences, show } from './differences.js';
+import { describeFault, type Call, type Fault } from './faults.js';
+import type { Sample } from './options.js';
+import type { Rig, Variation } from './rig.js';
+import { Breach, ensure } from './rule.js';
+import type { Context } from './watched-plugin.js';
+
+const MOST_HALTS = 10;
+
+export const newWord = () => `t${randomBytes(6).toString('hex')}`;
+
+const isSame = (one: RemoteObject) => (other: RemoteObject) =>
+  one.type === other.type && one.id === other.id;
+
+export function describeRun({ operation, status, error }: Run): string {
+  return `The ${operation} ended as ${status}${error ? `: ${error.message}` : '.'}`;
+}
+
+/** One rule's check of one resource: an account, the ways to act on it, and to judge the service. */
+export class Trial {
+  readonly name: string;
+  readonly resource: Resource;
+  /** What could not be checked after all, and why. */
+  readonly notes = new Set<string>();
+  account = '';
+  /** The service's objects before the account had any. */
+  private atStart: RemoteObject[] = [];
+  /** The same, once the dependencies were made. */
+  private ground: RemoteObject[] = [];
+  private mayLeaveObjects = false;
+
+  constructor(
+    readonly rig: Rig,
+    readonly type: string,
+    readonly sample: Sample<never>,
+  ) {
+    this.name = `${rig.id}.${type}`;
+    this.resource = rig.watched.resources[type] as Resource;
+  }
+
+  get isDeletable(): boolean {
+    return typeof this.resource.delete === 'function';
+  }
+
+  /** The resources that it needs, by alias. */
+  get dependencies(): [alias: string, name: string][] {
+    return Object.entries<Unchecked>({ ...this.resource.needs, ...this.sample.needs }).map(
+      ([alias, need]) => {
+        const name: string = need.resource ?? need;
+        return [alias, name.includes('.') ? name : `${this.rig.id}.${name}`];
+      },
+    );
+  }
+
+  /** Starts a new account, with the resource's dependencies made. */
+  async begin({ withDependencies = true } = {}): Promise<void> {
+    const { proxy, watched, provisio } = this.rig;
+    this.account = newWord();
+    this.mayLeaveObjects = false;
+    proxy.subject = this.type;
+    proxy.arm([]);
+    watched.invocations = [];
+    this.atStart = this.ground = await this.objects();
+    const targets = this.dependencies.map(([, name]) => name);
+    if (targets.length === 0 || !withDependencies) return;
+    const run = await provisio.create(targets, { account: this.account, input: this.variation() });
+    ensure(run.status === 'succeeded', `Its dependencies could not be made. ${describeRun(run)}`);
+    this.ground = await this.objects();
+  }
+
+  /** Deletes the account, after which the service must be as it was, but for what is reported. */
+  async end(): Promise<void> {
+    const { provisio, id } = this.rig;
+    const { account } = this;
+    if (!(await provisio.account(account))) return;
+    this.succeeded(await this.under([], () => provisio.delete({ account })));
+    const { leftBehind } = await provisio.erase({ account });
+    const now = await this.objects();
+    this.ensureUntouched(this.atStart, now);
+    const strays = now
+      .filter((object) => !this.atStart.some(isSame(object)))
+      .filter(({ type }) => !leftBehind.some(({ resource }) => resource === `${id}.${type}`));
+    ensure(
+      this.mayLeaveObjects || strays.length === 0,
+      `The account is deleted, and the service still holds ${show(strays)}.`,
+    );
+  }
+
+  /** After a breach: removes what can be removed, so that the next rule starts afresh. */
+  async abandon(): Promise<void> {
+    const { provisio, proxy, watched } = this.rig;
+    const { account } = this;
+    watched.forgetNextDelete = false;
+    await proxy.disarm();
+    let run = await provisio.delete({ account });
+    for (let halts = 0; run.status === 'needs-attention' && halts < MOST_HALTS; halts += 1) {
+      const step = run.steps.find(({ status }) => status === 'halted')?.resource;
+      run = await provisio.runs.resolve(run.id, { as: 'abandon', step });
+    }
+    await provisio.erase({ account });
+  }
+
+  /** Says that the suite itself has put an object there which the account will not remove. */
+  expectLeftovers(): void {
+    this.mayLeaveObjects = true;
+  }
+
+  /** Makes way for the next create: by a delete or, where there is none, in a new account. */
+  async clear(): Promise<void> {
+    if (!(await this.recorded())) return;
+    if (this.isDeletable) {
+      this.succeeded(await this.delete());
+      return this.ensureHeld(0, 'After the delete');
+    }
+    await this.end();
+    await this.begin();
+  }
+
+  create(faults: Fault[] = [], changes: object = {}, target = this.name): Promise<Run> {
+    const options = { account: this.account, input: this.variation(changes) };
+    return this.under(faults, () => this.rig.provisio.create(target, options));
+  }
+
+  update(faults: Fault[] = []): Promise<Run> {
+    const options = { account: this.account, input: { updated: true } };
+    return this.under(faults, () => this.rig.provisio.update(options));
+  }
+
+  switch(verb: 'suspend' | 'resume', faults: Fault[] = []): Promise<Run> {
+    return this.under(faults, () => this.rig.provisio[verb]({ account: this.account }));
+  }
+
+  delete(faults: Fault[] = []): Promise<Run> {
+    const options = { account: this.account, target: this.name };
+    return this.under(faults, () => this.rig.provisio.delete(options));
+  }
+
+  async drift(): Promise<AccountDrift['resources'][number] | undefined> {
+    const { resources } = await this.rig.provisio.drift({ account: this.account });
+    return resources.find(({ resource }) => resource === this.name);
+  }
+
+  /** Creates it with no fault, and checks that this made one object. */
+  async make(): Promise<void> {
+    this.succeeded(await this.create());
+    await this.ensureHeld(1, 'After the create');
+  }
+
+  /** The resource's own calls since the last operation began. */
+  get calls(): Call[] {
+    return this.rig.proxy.calls.filter(
+      ({ index, caller }) => index !== undefined && caller !== 'sign-in',
+    );
+  }
+
+  /** What the last create of a resource was handed, with the state that came of it. */
+  lastCreated(name = this.name): Context | undefined {
+    const { id, watched } = this.rig;
+    const last = watched.invocations.findLast(
+      ({ type, method, result }) =>
+        `${id}.${type}` === name && (method === 'create' || (method === 'find' && result?.state)),
+    );
+    if (!last) return undefined;
+    const state = last.method === 'find' ? last.result.state : last.result;
+    return { ...last.context, state: watched.resources[last.type]?.state.parse(state) };
+  }
+
+  /** The input that the account would give the resource, and the states that it needs. */
+  async intended(updated = false): Promise<{ raw: object; input: Unchecked; needs: Unchecked }> {
+    const account = await this.rig.provisio.account(this.account);
+    const needs = Object.fromEntries(
+      this.dependencies.map(([alias, name]) => [
+        alias,
+        this.lastCreated(name)?.state ?? account?.resources[name]?.state,
+      ]),
+    );
+    const raw = this.rig.inputOf(this.type, { ...this.variation(), updated }, needs);
+    const { data: input, error } = this.resource.input.safeParse(raw);
+    if (error) throw new Breach(`The sample does not fit: ${describeIssues(error.issues)}`);
+    return { raw, input, needs };
+  }
+
+  /** Calls a method behind the engine's back. A `StepError` comes back as `{ failed: its code }`. */
+  async call(method: MethodName, given: Partial<Context> | undefined, faults: Fault[] = []) {
+    const { client, config, resolve, logged } = this.rig;
+    const { signal } = new AbortController();
+    const log = loggerInto(logged);
+    const context = { config, resolve, callKey: newWord(), ...given, log, signal };
+    const implementation = this.resource[method] as (context: object) => Promise<Unchecked>;
+    try {
+      const call = () => implementation({ ...context, http: client.session() });
+      return { result: await this.under(faults, call) };
+    } catch (error) {
+      if (error instanceof Breach) throw error;
+      return { failed: error instanceof StepError ? error.code : 'unknown', why: String(error) };
+    }
+  }
+
+  async recorded(): Promise<AccountResource | undefined> {
+    return (await this.rig.provisio.account(this.account))?.resources[this.name];
+  }
+
+  async objects(): Promise<RemoteObject[]> {
+    return structuredClone(await this.rig.service.objects());
+  }
+
+  /** The service's objects of this resource that have come since its dependencies were made. */
+  async held(): Promise<RemoteObject[]> {
+    const ofType = (await this.objects()).filter(({ type }) => type === this.type);
+    return ofType.filter((object) => !this.ground.some(isSame(object)));
+  }
+
+  succeeded(run: Run): Run {
+    ensure(run.status === 'succeeded', describeRun(run));
+    return run;
+  }
+
+  async ensureHeld(expected: 0 | 1, when: string): Promise<void> {
+    if (this.sample.remote === false) return;
+    const held = await this.held();
+    ensure(
+      held.length === expected,
+      `${when}, the service should hold ${expected} new "${this.type}" and holds ${held.length}: ${show(held.map(({ id }) => id))}.`,
+    );
+  }
+
+  async ensureNoDrift(when: string): Promise<void> {
+    if (!this.resource.read) return;
+    const drift = await this.drift();
+    const detail = drift?.changes ? show(drift.changes) : (drift?.reason ?? '');
+    ensure(drift?.status === 'in-step', `${when}, drift says ${drift?.status}. ${detail}`);
+  }
+
+  ensureSameState(from: Unchecked, to: Unchecked, what: string): void {
+    const { volatile = [] } = this.resource;
+    const found = differences(from, to).filter(
+      ({ path }) => !volatile.includes(path.split('.')[0] as string),
+    );
+    ensure(found.length === 0, `${what}: ${describeDifferences(found)}.`);
+  }
+
+  ensureUntouched(others: RemoteObject[], now: RemoteObject[]): void {
+    for (const other of others) {
+      const what = `Someone else's ${other.type} ${other.id}`;
+      const current = now.find(isSame(other));
+      ensure(current, `${what} was deleted.`);
+      const found = differences(other.data, current.data);
+      ensure(found.length === 0, `${what} was changed: ${describeDifferences(found)}.`);
+    }
+  }
+
+  private variation(changes: object = {}): Variation {
+    const { account: unique, type: subject } = this;
+    return { unique, subject, updated: false, changes: JSON.stringify(changes) };
+  }
+
+  private async under<Result>(faults: Fault[], work: () => Promise<Result>): Promise<Result> {
+    const { proxy } = this.rig;
+    proxy.arm(faults);
+    try {
+      return await work();
+    } finally {
+      await proxy.disarm();
+      for (const fault of faults) {
+        ensure(
+          proxy.calls.some((call) => call.fault === fault),
+          `The suite could not inject "${describeFault(fault)}" into call ${fault.index + 1} of ${fault.caller}, since the same step made fewer calls this time.`,
+        );
+      }
+    }
+  }
+}

@@ -1,0 +1,126 @@
+import { defineProvider, ProvisioError, StepError } from '@provisio/core';
+import type { HttpOptions, Plugin, Resource, StepContext, Unchecked } from '@provisio/core';
+import type { BuiltProvider } from '../build-provider.js';
+import { METHODS, type MethodName } from '../open-provider.js';
+import type { Sample } from './options.js';
+import { proxiedHttp, whyAstray } from './proxied-http.js';
+import type { FaultProxy } from './proxy.js';
+import { pollOf, SETTLE_MS, settleMsOf } from './quick-time.js';
+
+export type Context = StepContext & { state?: Unchecked };
+
+/** A method call that has returned. */
+export interface Invocation {
+  type: string;
+  method: MethodName;
+  context: Context;
+  result: Unchecked;
+}
+
+/** The resource as far as this service can show it. */
+export function asTested(resource: Resource, { without = {} }: Sample<never> = {}): Resource {
+  return {
+    ...resource,
+    ...(without.update && { update: undefined }),
+    ...(without.suspend && { suspend: undefined, resume: undefined }),
+    ...(without.delete && { delete: { impossible: without.delete } }),
+  };
+}
+
+/**
+ * The plugin as the suite runs it: with short waits, no limits and no triggers, and with its methods
+ * going one at a time, so that the proxy knows whose call it has.
+ */
+export class WatchedPlugin {
+  readonly plugin: Plugin;
+  readonly resources: Record<string, Resource> = {};
+  readonly httpOptions: HttpOptions;
+  invocations: Invocation[] = [];
+  /** Makes the engine repeat the subject's next delete, as it does when it crashes just after one. */
+  forgetNextDelete = false;
+  private turn: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    { id, config: schema }: Plugin,
+    { provider, resources, actions }: BuiltProvider,
+    config: unknown,
+    private readonly samples: Record<string, Sample<never>>,
+    private readonly proxy: FaultProxy,
+  ) {
+    const options = provider.http?.(config);
+    if (!options) {
+      const message = `The plugin "${id}" defines no \`http\`, so the contract cannot fail its calls.`;
+      throw new ProvisioError('invalid-plugin', message);
+    }
+    const astray = whyAstray(options.baseUrl, proxy);
+    if (astray) throw new ProvisioError('invalid-config', astray);
+    this.httpOptions = { ...options, token: this.watchSignIn(options) };
+    for (const [type, resource] of Object.entries(resources)) {
+      this.resources[type] = this.watch(type, asTested(resource, samples[type]));
+    }
+    this.plugin = defineProvider({
+      id,
+      config: schema,
+      http: () => this.httpOptions,
+      resources: () => this.resources,
+      actions: () => actions,
+    });
+  }
+
+  private watchSignIn({ token }: HttpOptions): HttpOptions['token'] {
+    if (!token) return undefined;
+    const { proxy } = this;
+    return async ({ http }) => {
+      const { speaker } = proxy;
+      proxy.speaker = { ...speaker, caller: 'sign-in' };
+      try {
+        return await token({ http: proxiedHttp(http, proxy) });
+      } finally {
+        proxy.speaker = speaker;
+      }
+    };
+  }
+
+  private watch(type: string, resource: Resource): Resource {
+    const methods = METHODS.filter((method) => typeof resource[method] === 'function').map(
+      (method) => {
+        const inTurn = (context: Context) => {
+          const result = this.turn.then(() => this.invoke(type, resource, method, context));
+          this.turn = result.catch(() => {}).then(() => this.proxy.idle());
+          return result;
+        };
+        return [method, inTurn];
+      },
+    );
+    return {
+      ...resource,
+      ...Object.fromEntries(methods),
+      settleMs: settleMsOf(resource) > 0 ? SETTLE_MS : 0,
+      poll: pollOf(resource),
+      waitFor: undefined,
+    };
+  }
+
+  private async invoke(type: string, resource: Resource, method: MethodName, given: Context) {
+    const { proxy } = this;
+    const isSubject = type === proxy.subject;
+    // These go over the whole account, and each dependency has its own turn as the subject.
+    if (!isSubject && ['read', 'suspend', 'resume'].includes(method)) return given.state;
+
+    const declared = Object.entries(given.needs).filter(([alias]) => resource.needs?.[alias]);
+    const context = {
+      ...given,
+      http: proxiedHttp(given.http, proxy),
+      needs: Object.fromEntries(declared),
+      payload: this.samples[type]?.payload,
+    };
+    proxy.speaker = { type, caller: method };
+    const result = await (resource[method] as (context: Context) => unknown)(context);
+    this.invocations.push({ type, method, context: given, result });
+    if (isSubject && method === 'delete' && this.forgetNextDelete) {
+      this.forgetNextDelete = false;
+      throw new StepError('unknown', 'The result of the delete was lost.');
+    }
+    return result;
+  }
+}

@@ -1,0 +1,82 @@
+// A sound plugin and its stand-in, which each test breaks in one way.
+import { randomUUID } from 'node:crypto';
+import { defineProvider, secret, z } from '@provisio/core';
+import { router, startStandIn } from '@provisio/stand-in';
+
+const MISSING = { status: 404, json: { error: 'No such contact.' } };
+
+/** With `upserts`, a create overwrites a namesake. With `teams`, it needs a team to exist. */
+export async function startCrm({ upserts = false, teams = false } = {}) {
+  const token = randomUUID();
+  const held = new Map();
+  const replays = new Map();
+  const ofType = (type) => [...held.values()].filter((object) => object.type === type);
+  const withObject = (work) => (request, _, id) =>
+    held.has(id) ? work(held.get(id), request) : MISSING;
+
+  function create({ json, headers }, type) {
+    if (teams && type === 'contact' && ofType('team').length === 0) return { status: 400 };
+    const namesake = upserts && ofType(type).find(({ data }) => data.name === json.name);
+    const id = replays.get(headers['idempotency-key']) ?? (namesake ? namesake.id : randomUUID());
+    if (headers['idempotency-key']) replays.set(headers['idempotency-key'], id);
+    held.set(id, { type, id, data: { ...json, id, active: true } });
+    return { status: 201, json: held.get(id).data };
+  }
+
+  const route = router({
+    'POST /:type': create,
+    'GET /:type': ({ query }, type) => ({
+      status: 200,
+      json: ofType(type)
+        .map(({ data }) => data)
+        .filter(({ name }) => name === query.get('name')),
+    }),
+    'GET /:type/:id': withObject(({ data }) => ({ status: 200, json: data })),
+    'PATCH /:type/:id': withObject(({ data }, { json }) => ({
+      status: 200,
+      json: Object.assign(data, json),
+    })),
+    'DELETE /:type/:id': withObject(({ id }) => (held.delete(id), { status: 204 })),
+  });
+  const server = await startStandIn((request) =>
+    request.headers.authorization === `Bearer ${token}` ? route(request) : { status: 401 },
+  );
+  return {
+    ...server,
+    config: { url: server.url, token },
+    objects: () => structuredClone([...held.values()]),
+  };
+}
+
+export const patch = ({ http, state }, json) => http.patch(['contact', state.id], { json });
+export const named = ({ http, input }) => http.get('contact', { query: { name: input.name } });
+
+export const contact = {
+  input: z.object({ name: z.string(), title: z.string().optional() }),
+  state: z.object({
+    id: z.string(),
+    name: z.string(),
+    title: z.string().nullable().default(null),
+    active: z.boolean(),
+  }),
+  create: ({ http, input, key }) => http.post('contact', { json: { ...input, ref: key } }),
+  async find(context) {
+    const state = (await named(context)).find(({ ref }) => ref === context.key);
+    return state ? { is: 'ours', state } : { is: 'absent' };
+  },
+  read: ({ http, state }) => http.get(['contact', state.id]),
+  update: (context) => patch(context, { title: null, ...context.input }),
+  delete: ({ http, state }) => http.delete(['contact', state.id]),
+  suspend: (context) => patch(context, { active: false }),
+  resume: (context) => patch(context, { active: true }),
+};
+
+export const crmWith = (changes = {}, others = {}) =>
+  defineProvider({
+    id: 'crm',
+    config: z.object({ url: z.url(), token: secret() }),
+    http: ({ url, token }) => ({ baseUrl: url, headers: { authorization: `Bearer ${token}` } }),
+    resources: () => ({ contact: { ...contact, ...changes }, ...others }),
+  });
+
+export const sample = { input: { name: 'Ada' }, update: { title: 'Analyst' } };

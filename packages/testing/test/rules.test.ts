@@ -1,0 +1,391 @@
+import { secret, StepError, z } from '@provisio/core';
+import { createDatabase } from '@provisio/test-support';
+import postgres from 'postgres';
+import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
+import { removeScratchDatabases } from '../src/contract/database.js';
+import { RULES } from '../src/contract/rules/index.js';
+import { Suite } from '../src/contract/suite.js';
+import { describeProvider } from '../src/index.js';
+import { contact, crmWith, named, patch, sample, startCrm } from './crm.js';
+
+afterAll(removeScratchDatabases);
+
+const team = {
+  input: z.object({}),
+  state: z.object({ id: z.string() }),
+  create: ({ http }) => http.post('team', { json: {} }),
+  delete: ({ http, state }) => http.delete(['team', state.id]),
+};
+
+/** Runs one rule on the plugin with these changes to its contact. */
+async function check(name, changes, { service, with: given, ...options } = {}) {
+  const suite = new Suite(crmWith(changes, { team }), {
+    service: () => startCrm(service),
+    samples: { contact: { ...sample, ...given }, team: {} },
+    ...options,
+  });
+  onTestFinished(() => suite.stop());
+  await suite.run(suite.checks.find(({ type, rule }) => type === 'contact' && rule.name === name));
+}
+
+const orElse = (method, result) => (context) => contact[method](context).catch(() => result);
+const absent = () => ({ is: 'absent' });
+const withPassword = (password) => ({ input: contact.input.extend({ password }) });
+const password = (word) => ({ with: { input: { name: 'Ada', password: `${word}-password` } } });
+const renamed = { version: 2, upgrades: { 1: { state: ({ label, ...rest }) => rest } } };
+const saved = [{ version: 1, state: { id: '1', label: 'Ada', active: true } }];
+
+async function byNameAlone(context) {
+  const [state] = await named(context);
+  return state ? { is: 'ours', state } : absent();
+}
+
+const BROKEN = [
+  {
+    rule: 'create',
+    by: 'returning another state than read does',
+    changes: { create: async (context) => ({ ...(await contact.create(context)), title: '' }) },
+    says: /Straight after the create, drift says changed.*title/,
+  },
+  {
+    rule: 'create',
+    by: 'not finding what it made',
+    changes: { find: absent },
+    says: /find should answer ours/,
+  },
+  {
+    rule: 'dependencies',
+    by: 'needing a team without saying so',
+    options: { service: { teams: true } },
+    says: /ended as rolled-back.*400/,
+  },
+  {
+    rule: 'dependencies',
+    by: 'using a state that only the host declares',
+    changes: { create: (context) => context.needs.team.id && contact.create(context) },
+    options: { with: { needs: { team: 'team' } } },
+    says: /reading 'id'/,
+  },
+  {
+    rule: 'update',
+    by: 'sending nothing',
+    changes: { update: ({ state, input }) => ({ ...state, ...input }) },
+    says: /changed nothing at the service/,
+  },
+  {
+    rule: 'update',
+    by: 'keeping the old state',
+    changes: { update: async (context) => void (await contact.update(context)) },
+    says: /Straight after the update, drift says changed/,
+  },
+  {
+    rule: 'undo',
+    by: 'never unsetting a field',
+    changes: { update: (context) => patch(context, context.input) },
+    says: /not changed back: title: undefined → 'Analyst'/,
+  },
+  {
+    rule: 'suspend',
+    by: 'resuming only on paper',
+    changes: { resume: ({ state }) => ({ ...state, active: true }) },
+    says: /resume succeeded, and changed nothing/,
+  },
+  {
+    rule: 'delete',
+    by: 'deleting nothing',
+    changes: { delete() {} },
+    says: /should hold 0 new "contact" and holds 1/,
+  },
+  {
+    rule: 'delete',
+    by: 'failing on what is missing',
+    changes: {
+      delete: ({ http, state }) =>
+        http.delete(['contact', state.id], {
+          classify: ({ status }) => (status === 404 ? 'refused' : undefined),
+        }),
+    },
+    says: /delete ended as needs-attention.*404/,
+  },
+  {
+    rule: 'faults',
+    by: 'retrying a create by itself',
+    changes: { create: (context) => contact.create(context).catch(() => contact.create(context)) },
+    says: /should hold 1 new "contact" and holds 2[^]*201, then INJECTED connection reset, after/,
+  },
+  {
+    rule: 'faults',
+    by: 'calling a lost reply a refusal',
+    changes: {
+      create: ({ http, input, key }) =>
+        http.post('contact', {
+          json: { ...input, ref: key },
+          classify: ({ status }) => (status === 500 ? 'refused' : undefined),
+        }),
+    },
+    says: /rolled-back.*should hold 0 new "contact" and holds 1/,
+  },
+  {
+    rule: 'faults',
+    by: 'claiming an idempotency that it does not have',
+    changes: { find: undefined, idempotent: { forMs: 3_600_000 } },
+    says: /holds 2/,
+  },
+  {
+    rule: 'faults',
+    by: 'swallowing a failed delete',
+    changes: { delete: orElse('delete') },
+    says: /After the delete, the service should hold 0/,
+  },
+  {
+    rule: 'faults',
+    by: 'swallowing a failed look-up',
+    changes: { find: orElse('find', absent()) },
+    says: /holds 2[^]*find: GET .*INJECTED/,
+  },
+  {
+    rule: 'foreign',
+    by: 'taking any namesake for its own',
+    changes: { find: byNameAlone },
+    says: /Someone else's contact \S+ was recorded as the account's own/,
+  },
+  {
+    rule: 'foreign',
+    by: 'not looking before an upsert',
+    options: { service: { upserts: true } },
+    says: /Someone else's contact \S+ was changed: ref/,
+  },
+  {
+    rule: 'foreign',
+    by: 'deleting by name',
+    changes: {
+      async delete(context) {
+        for (const state of await named(context)) await contact.delete({ ...context, state });
+      },
+    },
+    says: /Someone else's contact \S+ was deleted/,
+  },
+  {
+    rule: 'never-absent',
+    by: 'catching every error in read',
+    changes: { read: orElse('read') },
+    says: /read took a failed call to mean that it is missing[^]*INJECTED 401/,
+  },
+  {
+    rule: 'never-absent',
+    by: 'catching every error in find',
+    changes: { find: orElse('find', absent()) },
+    says: /find gave \{ is: 'absent' \}/,
+  },
+  {
+    rule: 'never-absent',
+    by: 'sorting a 403 as gone',
+    changes: {
+      delete: ({ http, state }) =>
+        http.delete(['contact', state.id], {
+          classify: ({ status }) => (status === 403 ? 'gone' : undefined),
+        }),
+    },
+    says: /delete reported it gone[^]*INJECTED 403/,
+  },
+  {
+    rule: 'late',
+    by: 'settling sooner than its service does',
+    changes: { settleMs: 1_000 },
+    options: { with: { lagMs: 10_000 } },
+    says: /holds 2/,
+  },
+  {
+    rule: 'late',
+    by: 'looking once, and then creating again by itself',
+    changes: {
+      create: (context) =>
+        contact
+          .create(context)
+          .catch(async () => (await contact.find(context)).state ?? contact.create(context)),
+    },
+    says: /holds 2/,
+  },
+  {
+    rule: 'awkward-text',
+    by: 'pasting a name into its URL',
+    changes: {
+      async find({ http, input, key }) {
+        const found = await http.get(`contact?name=${encodeURI(input.name).replace('#', '%23')}`);
+        const state = found.find(({ ref }) => ref === key);
+        return state ? { is: 'ours', state } : absent();
+      },
+    },
+    says: /The name 'zq|find should answer ours/,
+  },
+  {
+    rule: 'awkward-text',
+    by: 'putting a name in a header',
+    changes: {
+      create: ({ http, input, key }) =>
+        http.post('contact', { json: { ...input, ref: key }, headers: { 'x-name': input.name } }),
+    },
+    says: /was not handled.*x-name/,
+  },
+  {
+    rule: 'secrets',
+    by: 'not marking a password',
+    changes: withPassword(z.string()),
+    options: password('unmarked'),
+    says: /The secret that starts with "unm" shows in the account/,
+  },
+  {
+    rule: 'secrets',
+    by: 'printing its config',
+    changes: { create: (context) => (console.log(context.config), contact.create(context)) },
+    says: /shows in the console/,
+  },
+  {
+    rule: 'secrets',
+    by: 'storing a password in another encoding',
+    changes: {
+      ...withPassword(secret()),
+      state: contact.state.extend({ login: z.string().optional() }),
+      create: async (context) => ({
+        ...(await contact.create(context)),
+        login: btoa(context.input.password),
+      }),
+    },
+    options: password('encoded'),
+    says: /The secret that starts with "enc" shows in the account, the table resources/,
+  },
+  {
+    rule: 'saved-states',
+    by: 'losing a field in an upgrade',
+    changes: renamed,
+    options: { with: { saved } },
+    says: /saved state of version 1 no longer loads: name/,
+  },
+  {
+    rule: 'saved-states',
+    by: 'keeping no example of an earlier version',
+    changes: renamed,
+    says: /no saved state of version 1/,
+  },
+];
+
+describe('a broken plugin', () => {
+  test.for(BROKEN)('fails $rule by $by', async ({ rule, changes, options, says }) => {
+    const message = await check(rule, changes, options).catch((error) => error.message);
+    expect(message).toContain(`crm.contact breaks the rule "${rule}"`);
+    expect(message).toMatch(says);
+    expect(message).toMatch(/\nThe calls:\n[^]+\nTo mend it: \w/);
+  });
+
+  test('exists for every rule', () => {
+    expect(new Set(BROKEN.map(({ rule }) => rule))).toEqual(new Set(RULES.map(({ name }) => name)));
+  });
+});
+
+describeProvider(
+  crmWith({
+    version: 2,
+    upgrades: { 1: { state: ({ label, ...rest }) => ({ ...rest, name: label }) } },
+  }),
+  { name: 'the sound plugin', service: startCrm, samples: { contact: { ...sample, saved } } },
+);
+
+describe('other ways to recover', () => {
+  const createOnly = { update: undefined, suspend: undefined, resume: undefined, find: undefined };
+  const options = { with: { update: undefined } };
+
+  test('with no recovery, a lost create halts honestly and passes', async () => {
+    await expect(check('faults', createOnly, options)).resolves.toBeUndefined();
+  });
+
+  test.for(['faults', 'late'])('an idempotency key passes %s', async (rule) => {
+    const changes = {
+      ...createOnly,
+      idempotent: { forMs: 3_600_000 },
+      create: ({ http, input, key }) =>
+        http.post('contact', { json: input, headers: { 'idempotency-key': key } }),
+    };
+    await expect(check(rule, changes, options)).resolves.toBeUndefined();
+  });
+});
+
+test('a call that hangs really times out', async () => {
+  const errors = [];
+  const read = (context) =>
+    contact.read(context).catch((error) => {
+      errors.push(error.message);
+      throw error;
+    });
+  await check('never-absent', { read });
+  expect(errors).toContainEqual(expect.stringContaining('timed out'));
+});
+
+test("a plugin's long waits take no time", async () => {
+  let polls = 0;
+  const create = (context) => {
+    if (++polls > 2) return contact.create(context);
+    throw new StepError('not-yet', 'Later.', { retryAfterMs: 3_600_000 });
+  };
+  await check('create', { create, poll: { forMs: 24 * 3_600_000 } });
+  expect(polls).toBe(3);
+});
+
+test('a database that it is given keeps its own tables, and gains none', async () => {
+  const database = await createDatabase();
+  const sql = postgres(database.url, { max: 1 });
+  onTestFinished(() => sql.end().then(removeScratchDatabases).then(database.drop));
+  await sql`create table mine as select 1 as one`;
+  await check('create', {}, { database: database.url });
+  const tables = await sql`
+    select tablename from pg_tables where schemaname not in ('pg_catalog', 'information_schema')`;
+  expect([...tables]).toEqual([{ tablename: 'mine' }]);
+});
+
+describe('a wrong set-up is refused with its cause', () => {
+  const suiteWith = (samples, more) =>
+    new Suite(crmWith(), { service: startCrm, samples, ...more });
+
+  test.for([
+    [{}, /crm.contact has none/],
+    [{ contact: sample, contcat: {} }, /Did you mean "contact"/],
+    [{ contact: { without: { foriegn: 'why' } } }, /Did you mean "foreign"/],
+    [{ contact: { without: { foreign: '' } } }, /needs a reason/],
+  ])('samples %j', ([samples, message]) => {
+    expect(() => suiteWith(samples)).toThrow(message);
+  });
+
+  test('a database that is no PostgreSQL URL', () => {
+    expect(() => suiteWith({ contact: sample }, { database: './data' })).toThrow(/postgres:\/\//);
+  });
+
+  test('a sample that does not fit the input', async () => {
+    const checking = check('create', {}, { with: { input: { name: 7 } } });
+    await expect(checking).rejects.toThrow(/sample does not fit: name/);
+  });
+
+  test('a base URL that is not the test service, which is then never called', async () => {
+    const other = await startCrm();
+    onTestFinished(() => other.close());
+    const stray = /which is not the test service/;
+    await expect(check('create', {}, { config: other.config })).rejects.toThrow(stray);
+    const find = ({ http }) => http.at(other.url).get('contact');
+    await expect(check('create', { find })).rejects.toThrow(stray);
+    expect(other.requests).toEqual([]);
+  });
+});
+
+test('checks that do not apply are listed with the reason', () => {
+  const plugin = crmWith({ suspend: undefined, resume: undefined, delete: { impossible: 'Law.' } });
+  const without = { foreign: 'names are free' };
+  const suite = new Suite(plugin, {
+    service: startCrm,
+    samples: { contact: { ...sample, without } },
+  });
+  expect(suite.omissions).toEqual([
+    'crm.contact, suspend: it has no suspend method',
+    'crm.contact, delete: Law.',
+    'crm.contact, foreign: names are free',
+    'crm.contact, saved-states: it has no earlier version',
+  ]);
+  expect(suite.checks).toHaveLength(RULES.length - 4);
+});
