@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { ProvisioError, type Plugin } from '@provisio/core';
 import { CONTRACT } from '@provisio/core/internal';
@@ -75,6 +76,9 @@ function checkContract(who: string, contract: number): void {
 async function importInstalled({ id, package: name, contract, entry }: InstalledPlugin) {
   checkContract(name, contract);
   if (!entry) throw invalid(`${name} has no provisio.entry in its package.json.`);
+  if (!existsSync(entry)) {
+    throw invalid(`${name} has no file at its provisio.entry, ${entry}. Has it been built?`);
+  }
   let exported: Partial<Plugin> & { default?: Plugin };
   try {
     exported = (await import(/* @vite-ignore */ pathToFileURL(entry).href)).default ?? {};

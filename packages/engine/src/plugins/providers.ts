@@ -8,6 +8,7 @@ import { entryOf, settingsToken, type Settings } from '../config/settings.js';
 import { messageOf } from '../problem.js';
 import { Credentials } from '../secrets/credentials.js';
 import { Catalogue } from './catalogue.js';
+import { construct } from './construct.js';
 import { definitionsOf, type Definition } from './definitions.js';
 
 export const containerToken = token<DependencyContainer>('container');
@@ -130,11 +131,7 @@ export class Providers {
 
 function instantiate(container: DependencyContainer, registered: symbol): Provider {
   const provider = container.resolve<Provider | ProviderClass>(registered);
-  if (typeof provider !== 'function') return provider;
-  const target = provider as new (...parameters: unknown[]) => Provider;
-  // A plugin's own copy of tsyringe keeps its own notes, but the metadata behind them is global.
-  injectable<Provider>()(target);
-  return container.resolve(target);
+  return typeof provider === 'function' ? construct(container, provider) : provider;
 }
 
 function noClient(name: string): Http {
