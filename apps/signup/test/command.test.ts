@@ -60,8 +60,8 @@ test('run again with --serve, it offers a halted run that a retry mends', async 
   const { items } = await call('GET', 'runs?status=needs-attention');
   expect(items).toMatchObject([{ account: 'umbrella' }]);
   await call('POST', `runs/${items[0].id}/retry`);
-  const statusOf = async () => (await call('GET', 'accounts/umbrella')).status;
-  await expect.poll(statusOf, { timeout: 60_000 }).toBe('active');
+  const statusOf = async () => (await call('GET', `runs/${items[0].id}`)).status;
+  await expect.poll(statusOf, { timeout: 60_000 }).toBe('succeeded');
 
   child.kill('SIGINT');
   expect(await ended).toMatchObject({ code: 0, output: expect.stringContaining(AGREED) });

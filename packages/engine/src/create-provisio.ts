@@ -34,7 +34,7 @@ export function createProvisio<
   Names extends string = never,
   Options extends string = never,
   const Entries = unknown,
-  const Results = unknown,
+  const Results extends Record<string, unknown> = Record<never, never>,
   Steps extends string = never,
   const Triggered extends string = never,
 >(

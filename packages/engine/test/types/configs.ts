@@ -1,6 +1,11 @@
 // Compiled, never run. The compiler fails on a marked line that has no error, and on any other that has.
 import { z, type Plugin } from '@provisio/core';
-import { createProvisio, defineConfig, type ProvisioConfig } from '@provisio/engine';
+import {
+  createProvisio,
+  defineConfig,
+  type ProvisioConfig,
+  type ResourceConfig,
+} from '@provisio/engine';
 import type {} from '@provisio/plugin-scim';
 import { crm } from './crm.js';
 
@@ -97,6 +102,33 @@ defineConfig({
     'crm.welcome': { input: ({ account }) => ({ to: account.input.email }) },
   },
 });
+
+// Entries that are made elsewhere, chosen at run time, or use every option.
+declare const entry: ResourceConfig;
+declare const provider: NonNullable<ProvisioConfig['providers']>[string];
+declare const chosen: string;
+defineConfig({
+  plugins,
+  input,
+  providers: { chat: { plugin: chosen, config: { anything: 1 } }, scim: provider },
+  resources: {
+    'crm.anything': entry,
+    'chat.anything': {},
+    ...(url ? { 'crm.payer': { type: 'contact' } } : {}),
+    'crm.note': {
+      needs: { payer: 'crm.payer', other: chosen },
+      waitFor: { signal: 'approved', payload: z.object({ by: z.string() }) },
+      poll: { everyMs: 1_000 },
+      ifPresent: 'use',
+      optional: true,
+      each: ({ account }) => account.input.teams,
+      key: (team) => team,
+      input: ({ payload, item, needs }) => ({ text: payload.by + item + needs.other.id }),
+    },
+  },
+});
+defineConfig({ plugins, resources: { [`${chosen}.record`]: { input: ({ needs }) => needs.any } } });
+defineConfig({ plugins, resources: { ...plain.resources }, steps: { ...plain.steps } });
 
 // A dependency with `each` is a map of states.
 defineConfig({
