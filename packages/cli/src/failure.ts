@@ -1,7 +1,7 @@
 import { EXIT } from './exit-codes.js';
 import type { Invocation } from './invocation.js';
 import { codeOf, messageOf, Refusal } from './refusal.js';
-import { dim, red, type Line } from './terminal/text.js';
+import { dim, red, yellow, type Line } from './terminal/text.js';
 
 /** Failures that no change to the command, its config or its input would have prevented. */
 const NOT_THE_USERS = ['internal', 'database', 'database-locked', 'closed', 'declined'];
@@ -17,7 +17,13 @@ const NEXT_STEPS: Record<string, string> = {
 
 /** Tells of an error by its cause and the next step. Returns the exit code. */
 export function reportFailure(error: unknown, cli: Invocation): number {
-  if (cli.interruptedWith !== undefined && error === cli.signal.reason) return cli.interruptedWith;
+  if (cli.interruptedWith !== undefined && error === cli.signal.reason) {
+    cli.terminal.tell([
+      yellow('Interrupted. '),
+      'Any run that was stored waits for the next worker.',
+    ]);
+    return cli.interruptedWith;
+  }
   const code = codeOf(error) ?? 'internal';
   const message = messageOf(error);
   const nextStep = error instanceof Refusal ? error.nextStep : NEXT_STEPS[code];

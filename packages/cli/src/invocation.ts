@@ -1,8 +1,10 @@
 import { setMaxListeners } from 'node:events';
 import type { Provisio, ProvisioConfig } from '@provisio/engine';
 import { Carrier } from './host/carrier.js';
+import { isEmbedded } from './host/describe-database.js';
 import { loadConfig } from './host/load-config.js';
 import { terminalLogger } from './host/logger.js';
+import { Refusal } from './refusal.js';
 import { Terminal, type Streams } from './terminal/terminal.js';
 import { dim, type Line } from './terminal/text.js';
 
@@ -55,16 +57,26 @@ export class Invocation {
     return this.open(() => ({ worker: false }), use);
   }
 
-  /** Opens an engine whose worker carries only this command's runs, if `works` and the config let it. */
-  work(works: boolean, use: (provisio: Provisio, carrier: Carrier) => Promise<void>) {
+  /**
+   * Opens an engine for a command that `waits` for its runs. Its worker carries only those, and
+   * only if the user and the config want a `worker`.
+   */
+  work(
+    { waits, worker }: { waits: boolean; worker: boolean },
+    use: (provisio: Provisio, carrier: Carrier) => Promise<void>,
+  ): Promise<void> {
     const carrier = new Carrier();
-    return this.open(
-      (config) =>
-        works && config.worker !== false
-          ? { dispatcher: carrier.beside(config.dispatcher) }
-          : { worker: false },
-      (provisio) => use(provisio, carrier),
-    );
+    const adjust = (config: ProvisioConfig): ProvisioConfig => {
+      if (waits && !worker && isEmbedded(config)) {
+        const message =
+          '--no-worker would wait for ever: no other process can open an embedded database.';
+        throw new Refusal('usage', message, 'Leave it out, or use PostgreSQL.');
+      }
+      if (!waits || !worker || (config.worker === false && !isEmbedded(config)))
+        return { worker: false };
+      return { worker: config.worker || {}, dispatcher: carrier.beside(config.dispatcher) };
+    };
+    return this.open(adjust, (provisio) => use(provisio, carrier));
   }
 
   /** From now on, Ctrl-C aborts `signal` and leaves the stopping to the command. */

@@ -20,7 +20,7 @@ test('takes an account from creation to erasure', async () => {
     /things.user +suspended +t2[^]*"note": "hi"/,
   );
   expect((await provisio('accounts --status suspended')).stdout).toMatch(/\nu-1 +suspended/);
-  await provisio('resume -a u-1');
+  expect((await provisio('resume -a u-1 -i ada.json')).stderr).toContain('does not use --input');
   expect(service.things.get('t1').suspended).toBe(false);
 
   await provisio('delete things.user -a u-1 --yes');

@@ -28,6 +28,7 @@ test('finds the config from a folder below, and names the process that holds its
   write('state/lock-1', JSON.stringify({ pid: process.ppid, host: hostname(), command: 'app.js' }));
   const { code, stderr } = await provisio('runs', { cwd: join(folder, 'below') });
   expect(code).toBe(1);
+  expect((await provisio('resume -a u-1 --no-worker')).stderr).toContain('would wait for ever');
   expect(stderr).toContain(`${join(folder, 'state')} is held by process ${process.ppid} (app.js)`);
 });
 

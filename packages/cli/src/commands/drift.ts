@@ -43,8 +43,8 @@ export function registerDrift(program: Command, cli: Invocation): void {
     .action((options: Options) => {
       if (options.dryRun && !options.repair)
         throw new Refusal('usage', '--dry-run goes with --repair.');
-      const works = options.repair === true && !options.dryRun && options.worker;
-      return cli.work(works, (provisio, carrier) => survey(cli, provisio, carrier, options));
+      const needs = { waits: options.repair === true && !options.dryRun, worker: options.worker };
+      return cli.work(needs, (provisio, carrier) => survey(cli, provisio, carrier, options));
     });
 }
 

@@ -1,8 +1,9 @@
 import type { Provisio } from '@provisio/engine';
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { followRun, type FollowOptions } from '../host/follow-run.js';
 import type { Invocation } from '../invocation.js';
 import { planLines } from '../render/plan.js';
+import { yellow } from '../terminal/text.js';
 import { accountOption, confirm, encodingOption, examples, readJsonOption } from './options.js';
 import { withFollowing, yesOption } from './options.js';
 
@@ -39,6 +40,13 @@ export function registerOperations(program: Command, cli: Invocation): void {
         .option('--dry-run', 'show the plan, and change nothing')
         .option('--request-id <id>', 'asking again with the same id gives the same run'),
     );
+  // So that a script can pass the same options to every operation.
+  const withoutInput = (command: Command) =>
+    command.addOption(new Option('-i, --input <file>').hideHelp()).on('option:input', () => {
+      cli.terminal.tell([
+        yellow(`${command.name()} goes by what is stored, and does not use --input.`),
+      ]);
+    });
   const withInput = (command: Command, description: string) =>
     command
       .option('-i, --input <file>', `${description}; - for standard input`)
@@ -76,19 +84,19 @@ export function registerOperations(program: Command, cli: Invocation): void {
       operate(cli, options, (engine, request) => engine.update(request)),
     );
 
-  operation('suspend', 'switch an account off, keeping its objects')
+  withoutInput(operation('suspend', 'switch an account off, keeping its objects'))
     .addHelpText('after', examples('suspend --account u-42'))
     .action((options: Options) =>
       operate(cli, options, (engine, request) => engine.suspend(request)),
     );
 
-  operation('resume', 'switch a suspended account on again')
+  withoutInput(operation('resume', 'switch a suspended account on again'))
     .addHelpText('after', examples('resume --account u-42'))
     .action((options: Options) =>
       operate(cli, options, (engine, request) => engine.resume(request)),
     );
 
-  operation('delete', "remove an account's objects, dependents first")
+  withoutInput(operation('delete', "remove an account's objects, dependents first"))
     .argument('[target]', 'only this provider or resource, and what depends on it')
     .addOption(yesOption())
     .addHelpText(

@@ -24,7 +24,7 @@ export function followRun(
   { wait, worker }: FollowOptions,
   start: (provisio: Provisio) => Promise<Run | undefined>,
 ): Promise<void> {
-  return cli.work(wait && worker, async (provisio, carrier) => {
+  return cli.work({ waits: wait, worker }, async (provisio, carrier) => {
     const run = await start(provisio);
     if (!run) return;
     if (!wait) {

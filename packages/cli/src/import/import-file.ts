@@ -51,7 +51,7 @@ export async function importFile(cli: Invocation, file: string, options: ImportO
   const { target, encoding, decimal, dryRun, worker } = options;
   const subject = JSON.stringify([source.fingerprint, target, encoding, decimal]);
 
-  await cli.work(worker && !dryRun, async (provisio, carrier) => {
+  await cli.work({ waits: !dryRun, worker }, async (provisio, carrier) => {
     const rows = new AccountRows(source, await provisio.inputSchema(target), decimal);
     const job: Job = { ...options, cli, provisio, carrier, rows, results, subject };
     cli.catchInterrupts();
