@@ -47,7 +47,7 @@ describe.skipIf(!chromium)('the console, in Chromium', () => {
     await sees('main', 'No run is halted');
     expect(page.url()).toBe(`${scene.url}/#/`);
     await scene.stallDelete('held');
-    await sees('.holdup', 'The mailbox is on legal hold.');
+    await sees('.holdup', '403: “The mailbox is on legal hold.”');
     expect(await textOf('.holdup')).not.toContain('provisio runs');
 
     await button('Retry').click();
@@ -77,6 +77,20 @@ describe.skipIf(!chromium)('the console, in Chromium', () => {
     expect(typesFor('ada@example.com')).toContain('subscription');
     await page.keyboard.press('j');
     await sees('[aria-label="Selected object"]', /^crm\.company.*Local copy.*ada@example\.com/);
+  });
+
+  test('offers a retry first where the plugin can look for the object itself', async () => {
+    const faults = [
+      scene.service.fail({ on: /^POST \/company/, when: 'after', as: 'reset' }),
+      scene.service.fail({ on: /^GET \/company/, when: 'before', as: { status: 403 } }),
+    ];
+    await scene.create('unseen', 'crm.company');
+    expect(faults.map(({ fired }) => fired)).toEqual([1, 1]);
+    await open('account', { id: 'unseen' });
+    await sees('.holdup .primary', 'Retry');
+    await page.locator('.holdup .primary').click();
+    await statusIs('Active');
+    expect(typesFor('unseen')).toEqual(['company']);
   });
 
   test('sends a call again once told that it made nothing, and records who said so', async () => {
@@ -137,6 +151,11 @@ describe.skipIf(!chromium)('the console, in Chromium', () => {
     await button('Roll back').click();
     await statusIs('Rolled back');
     expect(typesFor('leaver')).toEqual([]);
+
+    await button('Erase…').click();
+    await button('Erase').click();
+    await sees('h1', 'Accounts');
+    expect(await scene.provisio.account('leaver')).toBeUndefined();
   });
 
   test('finds drift and repairs it, and deletes only after showing the plan', async () => {
@@ -158,6 +177,22 @@ describe.skipIf(!chromium)('the console, in Chromium', () => {
     await button('Delete').click();
     await statusIs('Succeeded');
     expect(typesFor('drifter')).toEqual([]);
+  });
+
+  test('updates and suspends an account, each after its plan', async () => {
+    await scene.create('changing', 'crm.company');
+    await open('account', { id: 'changing' });
+    await button('Update…').click();
+    await page.getByLabel('Fields to change').fill('{ "note": "moved" }');
+    await button('Show the plan').click();
+    await sees('.plan', /Updatecrm\.company.*note.*moved/);
+    await button('Update').click();
+    await statusIs('Succeeded');
+    await page.goBack();
+    await button('Suspend…').click();
+    await button('Suspend').click();
+    await statusIs('Succeeded');
+    expect(scene.heldFor('changing')).toMatchObject([{ note: 'moved', suspended: true }]);
   });
 
   test('creates an account from a form made from the schemas', async () => {

@@ -1,6 +1,6 @@
 import { graphlib, layout } from '@dagrejs/dagre';
 
-export const NODE = { width: 184, height: 56 };
+export const NODE = { width: 172, height: 56 };
 
 interface Point {
   x: number;
@@ -19,7 +19,7 @@ export interface GraphLayout {
 export function layOut(needs: number[][], direction: 'across' | 'down'): GraphLayout {
   const isAcross = direction === 'across';
   const graph = new graphlib.Graph();
-  graph.setGraph({ rankdir: isAcross ? 'LR' : 'TB', nodesep: 14, ranksep: isAcross ? 48 : 32 });
+  graph.setGraph({ rankdir: isAcross ? 'LR' : 'TB', nodesep: 14, ranksep: isAcross ? 36 : 32 });
   for (const node of needs.keys()) graph.setNode(String(node), { ...NODE });
   const links = needs.flatMap((needed, to) => needed.map((from) => ({ from, to })));
   for (const { from, to } of links) graph.setEdge(String(from), String(to), {});

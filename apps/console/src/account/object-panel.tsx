@@ -1,7 +1,7 @@
 import { ActionButton } from '../parts/action-button.js';
 import { Changes, Data } from '../parts/data.js';
 import { Status } from '../parts/status.js';
-import { plainly } from '../run/wording.js';
+import { briefly } from '../run/wording.js';
 import type { AccountObject } from './objects.js';
 import { PlanDialog } from './plan-dialog.js';
 
@@ -15,7 +15,7 @@ export function ObjectPanel({ account, object }: { account: string; object: Acco
     ['Retained', record?.retained && 'Provisio never deletes it'],
     ['Left behind', record?.reason],
     // A halted step's error stands above the graph already.
-    ['Last error', step?.status !== 'halted' && step?.error && plainly(step.error.message)],
+    ['Last error', step?.status !== 'halted' && step?.error && briefly(step.error.message)],
     ['Not checked', drift?.reason],
   ].filter(([, value]) => value);
   const isLive = record?.status === 'active' || record?.status === 'suspended';

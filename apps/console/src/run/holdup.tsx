@@ -1,10 +1,12 @@
 import type { Run, RunStep } from '@provisio/engine';
 import type { ComponentChildren } from 'preact';
+import { useContext } from 'preact/hooks';
+import { Providers, resourceOf } from '../api/providers.js';
 import { ActionButton } from '../parts/action-button.js';
 import { Icon } from '../parts/icons.js';
 import { Time } from '../parts/time.js';
 import { AbandonDialog, AdoptDialog, NotCreatedDialog, retry, SignalDialog } from './ways-out.js';
-import { plainly } from './wording.js';
+import { briefly } from './wording.js';
 
 interface HoldupProps {
   run: Run;
@@ -55,7 +57,7 @@ function Reason({ tone, title, message, advice, children }: ReasonProps) {
       </span>
       <div>
         <h3>{title}</h3>
-        {message && <p class="message">{plainly(message)}</p>}
+        {message && <p class="message">{briefly(message)}</p>}
         {advice && <p class="muted">{advice}</p>}
         <div class="actions">{children}</div>
       </div>
@@ -66,20 +68,35 @@ function Reason({ tone, title, message, advice, children }: ReasonProps) {
 type StepProps = { run: Run; step: RunStep; children: ComponentChildren };
 
 function InDoubt({ run, step, children }: StepProps) {
+  const wired = resourceOf(step.resource, useContext(Providers).data?.items);
+  const canLook = wired?.recovery === 'find' || wired?.recovery === 'look-first';
+  const isAction = wired?.kind === 'action';
+  const advice = canLook
+    ? 'A retry looks for it again, and never makes a second. Or look yourself, and say what you found.'
+    : 'Provisio will not guess. Look at the service, then say what you found.';
+  const retryButton = (
+    <ActionButton kind={canLook ? 'primary' : undefined} does={() => retry(run)}>
+      Retry
+    </ActionButton>
+  );
   return (
     <Reason
       tone="bad"
-      title={`Was ${step.resource} created?`}
+      title={isAction ? `Did ${step.resource} run?` : `Was ${step.resource} created?`}
       message={step.error?.message}
-      advice="Provisio will not guess. Look at the service, then say what you found."
+      advice={advice}
     >
-      <ActionButton kind="primary" opens={<AdoptDialog run={run} step={step} />}>
-        It exists…
+      {canLook && retryButton}
+      <ActionButton
+        kind={canLook ? undefined : 'primary'}
+        opens={<AdoptDialog run={run} step={step} />}
+      >
+        {isAction ? 'It ran…' : 'It exists…'}
       </ActionButton>
       <ActionButton opens={<NotCreatedDialog run={run} step={step} />}>
-        It was not created…
+        {isAction ? 'It did not run…' : 'It was not created…'}
       </ActionButton>
-      <ActionButton does={() => retry(run)}>Retry</ActionButton>
+      {!canLook && retryButton}
       <ActionButton opens={<AbandonDialog run={run} step={step} />}>Abandon…</ActionButton>
       {children}
     </Reason>

@@ -1,6 +1,8 @@
 // The engine has no dry run of a rollback, so this reads one off what the run has done.
 import type { Account, ProviderInfo, Run, RunStep } from '@provisio/engine';
-import { useQuery, type List, type Loaded } from '../api/use-query.js';
+import { useContext } from 'preact/hooks';
+import { Providers, resourceOf } from '../api/providers.js';
+import { useQuery, type Loaded } from '../api/use-query.js';
 import { Await } from '../parts/loading.js';
 
 interface Undoing {
@@ -18,9 +20,7 @@ const OPPOSITES: Partial<Record<NonNullable<RunStep['change']>, string>> = {
 
 function undoingOf(step: RunStep, account: Account, providers: ProviderInfo[]): Undoing {
   const record = Object.values(account.resources).find(({ key }) => key === step.key);
-  const wired = providers
-    .flatMap(({ resources }) => resources)
-    .find(({ name }) => name === step.resource.split('[')[0]);
+  const wired = resourceOf(step.resource, providers);
   const opposite = step.change && OPPOSITES[step.change];
   if (opposite) return { step, verb: opposite };
   const obstacle = record?.retained ? 'It is retained.' : wired?.undeletable;
@@ -36,7 +36,7 @@ function undoingOf(step: RunStep, account: Account, providers: ProviderInfo[]): 
 export function useRollbackPlan({ id, account }: Run): Loaded<Undoing[]> {
   const run = useQuery<Run>(`/runs/${id}`);
   const held = useQuery<Account>('/accounts/get', { account });
-  const providers = useQuery<List<ProviderInfo>>('/providers');
+  const providers = useContext(Providers);
   const [found, wired] = [held.data, providers.data?.items];
   const done = run.data?.steps.filter(({ stage, change }) => stage === 'apply' && change);
   return {

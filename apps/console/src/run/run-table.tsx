@@ -2,10 +2,10 @@ import type { Run } from '@provisio/engine';
 import { labelOf, Status } from '../parts/status.js';
 import { Time } from '../parts/time.js';
 import { accountLink, runLink } from '../shell/route.js';
-import { counted, plainly } from './wording.js';
+import { briefly, counted } from './wording.js';
 
 function summaryOf({ error, steps, finishedAt, leftBehind }: Run): string {
-  if (error) return plainly(error.message);
+  if (error) return briefly(error.message);
   const waiting = steps.find(({ status }) => status === 'waiting');
   if (waiting) return `${waiting.resource} waits for “${waiting.signal}”`;
   if (leftBehind.length > 0) return `${counted(leftBehind.length, 'object')} left behind`;

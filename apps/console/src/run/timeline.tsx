@@ -68,7 +68,7 @@ function Step({ step, events, place, end }: StepProps) {
         </span>
         <span class="what">
           <strong>{step.name}</strong>
-          <small>
+          <small title={step.id}>
             {step.resource} {step.id && <code>{step.id}</code>}
           </small>
         </span>

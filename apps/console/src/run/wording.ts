@@ -1,4 +1,5 @@
 import type { Run } from '@provisio/engine';
+import { isRecord } from '../api/json.js';
 import { labelOf, toneOf } from '../parts/status.js';
 import { announce } from '../parts/toast.js';
 
@@ -6,6 +7,23 @@ const COMMAND_LINE_ADVICE = / (Check, then run: provisio |Mend the cause and run
 
 /** The console has buttons where the engine's message names commands. */
 export const plainly = (message: string) => message.replace(COMMAND_LINE_ADVICE, '');
+
+/** The same, with a service's JSON reply cut down to its own words. The timeline keeps it whole. */
+export function briefly(message: string): string {
+  return plainly(message).replace(/(\{.*\})\.?/, (whole, json: string) => {
+    try {
+      const words = wordsIn(JSON.parse(json));
+      return words ? `“${words}”` : whole;
+    } catch {
+      return whole;
+    }
+  });
+}
+
+function wordsIn(reply: unknown): string | undefined {
+  if (!isRecord(reply)) return typeof reply === 'string' ? reply : undefined;
+  return wordsIn(reply.message ?? reply.detail ?? reply.error_description ?? reply.error);
+}
 
 export const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
 

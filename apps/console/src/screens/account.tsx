@@ -14,7 +14,7 @@ import { Time } from '../parts/time.js';
 import { Holdup } from '../run/holdup.js';
 import { RunTable } from '../run/run-table.js';
 import { CancelButton } from '../run/ways-out.js';
-import { plainly } from '../run/wording.js';
+import { briefly } from '../run/wording.js';
 import { linkTo, runLink } from '../shell/route.js';
 
 export function AccountScreen({ id }: { id: string }) {
@@ -75,7 +75,7 @@ function AccountView({ account, runs, open }: { account: Account; runs: List<Run
       {!open && latest?.status === 'rolled-back' && (
         <p class="note undone">
           <a href={runLink(latest.id)}>The last {latest.operation}</a> was rolled back.{' '}
-          {plainly(latest.error?.message ?? '')}
+          {briefly(latest.error?.message ?? '')}
         </p>
       )}
       {drift && <DriftSummary {...drift} />}

@@ -1,4 +1,6 @@
 import type { ProviderInfo, Run } from '@provisio/engine';
+import { useContext } from 'preact/hooks';
+import { Providers } from '../api/providers.js';
 import { useQuery, type List } from '../api/use-query.js';
 import { Heading } from '../parts/heading.js';
 import { Icon } from '../parts/icons.js';
@@ -15,7 +17,7 @@ const useRuns = (status: Run['status'], limit: number) =>
 
 export function AttentionScreen() {
   const halted = useRuns('needs-attention', 20);
-  const providers = useQuery<List<ProviderInfo>>('/providers').data?.items ?? [];
+  const providers = useContext(Providers).data?.items ?? [];
   return (
     <>
       <Heading title="Needs attention" detail="Runs that cannot go on without a person." />

@@ -2,7 +2,8 @@ import type { Account, ProviderInfo } from '@provisio/engine';
 import { useContext, useState } from 'preact/hooks';
 import { PlanDialog } from '../account/plan-dialog.js';
 import { get } from '../api/client.js';
-import { useQuery, type List } from '../api/use-query.js';
+import { Providers } from '../api/providers.js';
+import { useQuery } from '../api/use-query.js';
 import { SchemaFields } from '../create/schema-fields.js';
 import { fieldsOf, furtherInputIn, inputIn, type Schema } from '../create/schema.js';
 import { CanWrite } from '../parts/action-button.js';
@@ -18,7 +19,7 @@ async function warningAbout(account: string): Promise<string | undefined> {
 }
 
 export function NewAccountScreen({ account = '' }: { account?: string }) {
-  const providers = useQuery<List<ProviderInfo>>('/providers');
+  const providers = useContext(Providers);
   const [target, setTarget] = useState<string[]>([]);
   const schema = useQuery<Schema>(target.length > 0 ? '/input-schema' : undefined, { target });
   const fields = fieldsOf(schema.data ?? {});

@@ -1,4 +1,6 @@
 import type { ProviderInfo, ProviderStep, Provisio } from '@provisio/engine';
+import { useContext } from 'preact/hooks';
+import { Providers } from '../api/providers.js';
 import { useQuery, type List } from '../api/use-query.js';
 import { Heading } from '../parts/heading.js';
 import { Await } from '../parts/loading.js';
@@ -9,7 +11,7 @@ import { TriggerChange } from '../providers/step-dialog.js';
 type StepChange = Awaited<ReturnType<Provisio['steps']['changes']>>[number];
 
 export function ProvidersScreen() {
-  const providers = useQuery<List<ProviderInfo>>('/providers');
+  const providers = useContext(Providers);
   const steps = useQuery<List<ProviderStep>>('/steps');
   const changes = useQuery<List<StepChange>>('/steps/changes').data?.items ?? [];
   const all = providers.data?.items ?? [];

@@ -7,7 +7,7 @@ import { duration, Time } from '../parts/time.js';
 import { Holdup } from '../run/holdup.js';
 import { Timeline } from '../run/timeline.js';
 import { CancelButton } from '../run/ways-out.js';
-import { plainly } from '../run/wording.js';
+import { briefly } from '../run/wording.js';
 import { accountLink } from '../shell/route.js';
 
 const INTERVENTIONS: Record<Run['interventions'][number]['action'], string> = {
@@ -35,7 +35,7 @@ export function RunScreen({ id }: { id: string }) {
           </Heading>
           <Holdup run={run} />
           {run.error && run.status !== 'needs-attention' && (
-            <p class="note bad">{plainly(run.error.message)}</p>
+            <p class="note bad">{briefly(run.error.message)}</p>
           )}
           <Leftovers title="Left behind" items={run.leftBehind} />
           <Leftovers title="Not suspended" items={run.notSuspended} />

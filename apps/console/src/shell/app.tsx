@@ -1,7 +1,9 @@
+import type { ProviderInfo } from '@provisio/engine';
 import { useEffect, useErrorBoundary, useLayoutEffect, useRef } from 'preact/hooks';
 import { useLiveEvents } from '../api/live.js';
+import { Providers } from '../api/providers.js';
 import { token } from '../api/token.js';
-import { useQuery } from '../api/use-query.js';
+import { useQuery, type List } from '../api/use-query.js';
 import { useCell } from '../cell.js';
 import { CanWrite } from '../parts/action-button.js';
 import { closeDialog, DialogHost } from '../parts/dialog.js';
@@ -28,6 +30,7 @@ function SignedIn() {
   const current = useCell(route);
   const { screen, query } = current;
   const { data, error } = useQuery<{ access: string }>('/access');
+  const providers = useQuery<List<ProviderInfo>>('/providers');
   const main = useRef<HTMLElement>(null);
   const page = `${screen} ${query.id}`;
 
@@ -43,12 +46,14 @@ function SignedIn() {
   if (!data) return <main>{error && <Failure message={error} />}</main>;
   return (
     <CanWrite.Provider value={data.access === 'full'}>
-      <Header route={current} />
-      <main ref={main} tabIndex={-1}>
-        <Screen key={page} {...current} />
-      </main>
-      <DialogHost />
-      <Toast />
+      <Providers.Provider value={providers}>
+        <Header route={current} />
+        <main ref={main} tabIndex={-1}>
+          <Screen key={page} {...current} />
+        </main>
+        <DialogHost />
+        <Toast />
+      </Providers.Provider>
     </CanWrite.Provider>
   );
 }
