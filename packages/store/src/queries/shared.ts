@@ -71,7 +71,7 @@ const PUT = new Statement(sql`
   insert into provisio.resource_references (account_id, resource_key, name, retired, asked)
   select ${text('account')}, key, name, retired, asked from given
   on conflict (account_id, resource_key)
-    do update set retired = excluded.retired, asked = excluded.asked`);
+    do update set name = excluded.name, retired = excluded.retired, asked = excluded.asked`);
 
 export async function putShared(session: Session, account: string, object: ObjectRow) {
   await session.run(PUT, { account, object: JSON.stringify(object) });
