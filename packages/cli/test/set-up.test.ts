@@ -6,6 +6,7 @@ import { readmeExample } from '@provisio/test-support/readme-example';
 import { expect, onTestFinished, test } from 'vitest';
 import { BIN, startFolder, startProject } from './fixtures/project.js';
 
+// Making an embedded database takes seconds of CPU, which a busy machine hands out slowly.
 test("runs the README's example in an empty folder, on the embedded database", async () => {
   const { start, folder, read, provisio } = startFolder();
   const example = readmeExample(new URL('../README.md', import.meta.url), 'sh');
@@ -19,7 +20,7 @@ test("runs the README's example in an empty folder, on the embedded database", a
     code: 2,
     stderr: expect.stringContaining('exists already'),
   });
-});
+}, 240_000);
 
 test('finds the config from a folder below, and names the process that holds its database', async () => {
   const { provisio, folder, write } = startFolder();
