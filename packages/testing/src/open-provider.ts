@@ -79,9 +79,16 @@ export function openProvider(plugin: Plugin, options: ProviderOptions = {}): Ope
     if (request) throw new Error(`\`replies\` has no route for ${request}.`);
   }
 
-  async function call(type: string, method: MethodName, given: MethodContext = {}) {
+  async function call(
+    type: string,
+    method: MethodName,
+    given: MethodContext = {},
+  ): Promise<Unchecked> {
     const resource = resources[type];
     if (!resource) throw unknownName('resource', type, Object.keys(resources), plugin.id);
+    if (method === 'readById' && !resource.readById && resource.read) {
+      return call(type, 'read', { ...given, state: { id: given.id } });
+    }
     const implementation = resource[method];
     if (typeof implementation !== 'function') {
       throw new ProvisioError('unknown-name', `${plugin.id}.${type} has no ${method} method.`);

@@ -1,8 +1,9 @@
 import { defineProvider, token, tokens, z } from '@provisio/core';
+import 'reflect-metadata';
+import { inject } from 'tsyringe';
 import { expect, onTestFinished, test } from 'vitest';
 import { createStubs, openProvider } from '../src/index.js';
 import { contact, crmWith, startCrm } from './crm.js';
-import { inject } from 'tsyringe';
 
 // The stand-in is there to show that stubbed calls never reach it.
 async function open(replies, plugin = crmWith(), options = {}) {
@@ -52,7 +53,7 @@ test('a request with no stubbed reply fails the call, even if the plugin swallow
 test('a wrong name, input, result or config is named', async () => {
   const { crm } = await open({ 'POST /contact': { status: 201, json: { ...ada, id: 1 } } });
   await expect(crm.call('contakt', 'create')).rejects.toThrow('Did you mean "contact"');
-  await expect(crm.call('contact', 'readById')).rejects.toThrow('has no readById method');
+  await expect(crm.call('contact', 'destroy')).rejects.toThrow('has no destroy method');
   await expect(crm.call('contact', 'create')).rejects.toThrow(/input of contact.*name/);
   await expect(crm.call('contact', 'create', { input })).rejects.toThrow(/state of contact.*id/);
   expect(() => openProvider(crmWith(), { config: {} })).toThrow(/config of "crm".*url/);

@@ -248,7 +248,7 @@ const BROKEN = [
       state: contact.state.extend({ login: z.string().optional() }),
       create: async (context) => ({
         ...(await contact.create(context)),
-        login: btoa(context.input.password),
+        login: Buffer.from(context.input.password).toString('hex'),
       }),
     },
     options: password('encoded'),

@@ -24,6 +24,7 @@ async function startHost() {
     database: database.url,
     container: stubs.container,
     clock,
+    providers: { crm: {}, shop: {}, mail: {} },
     resources: {
       'shop.contact': {
         needs: { crm: 'crm.contact', mail: 'mail.welcome' },

@@ -5,7 +5,6 @@ import type { Call, Caller, Failure, Fault } from './faults.js';
 import { jumpingClock } from './quick-time.js';
 import { readMessage, Upstream, type Reply, type Request } from './upstream.js';
 
-const FIRST_TIMEOUT_MS = 15;
 /** For a call that was not given the short timeout, such as a later page of a list. */
 const LONGEST_HANG_MS = 1_000;
 
@@ -33,7 +32,6 @@ export class FaultProxy {
   calls: Call[] = [];
   private faults: Fault[] = [];
   private held: { request: Request; call: Call; until: number } | undefined;
-  private timeoutMs = FIRST_TIMEOUT_MS;
   private queue: Promise<unknown> = Promise.resolve();
   private readonly upstream: Upstream;
   private readonly server = createServer({ keepAliveTimeout: 60_000 }, (message, response) => {
@@ -65,7 +63,6 @@ export class FaultProxy {
   arm(faults: Fault[]): void {
     this.faults = faults;
     this.calls = [];
-    this.timeoutMs = FIRST_TIMEOUT_MS;
   }
 
   /** Resolves once the service has had every call that it is going to get. */
@@ -75,17 +72,12 @@ export class FaultProxy {
     await this.deliverHeld(Infinity);
   }
 
-  /** A short timeout, if the next call is to hang. It grows, in case the call could not even leave. */
-  timeoutForNextCall(): number | undefined {
-    const index = this.nextIndex();
-    const hangs = this.faults.some(
-      (fault) =>
-        fault.as === 'timeout' && fault.caller === this.speaker.caller && fault.index === index,
+  hangsNextCall(): boolean {
+    const next = this.nextIndex();
+    return this.faults.some(
+      ({ as, caller, index }) =>
+        as === 'timeout' && caller === this.speaker.caller && index === next,
     );
-    if (!hangs) return undefined;
-    const { timeoutMs } = this;
-    this.timeoutMs = Math.min(timeoutMs * 4, LONGEST_HANG_MS);
-    return timeoutMs;
   }
 
   /** Resolves once every call that has arrived has been dealt with. */

@@ -17,6 +17,8 @@ export interface Check {
 }
 
 const MOST_CALLS_SHOWN = 30;
+const UNIQUE_HINT =
+  'It cannot be deleted, so it may have met what an earlier check left. Put `unique` in its name: `input: ({ unique }) => ({ … })`.';
 const RULE_NAMES: string[] = RULES.map(({ name }) => name);
 
 function checkSample(name: string, { resource, sample }: Subject): void {
@@ -95,14 +97,16 @@ export class Suite {
   }
 }
 
-function report({ name, rig }: Trial, rule: Rule, cause: unknown): string {
+function report({ name, rig, isDeletable, sample }: Trial, rule: Rule, cause: unknown): string {
   const { calls } = rig.proxy;
   const lines = calls.slice(0, MOST_CALLS_SHOWN).map(describeCall);
   if (calls.length > lines.length) lines.push(`and ${calls.length - lines.length} more`);
+  const needsUnique = !isDeletable && typeof sample.input === 'object';
   return [
     `${name} breaks the rule "${rule.name}": it ${rule.says}.`,
     cause instanceof Error ? cause.message : String(cause),
     `The calls:\n  ${lines.join('\n  ') || 'none'}`,
     `To mend it: ${rule.mend}`,
+    ...(needsUnique ? [UNIQUE_HINT] : []),
   ].join('\n\n');
 }

@@ -22,7 +22,6 @@ function routeOf({ method, path }: Call): string {
 function ensureSameRoutes({ calls }: Trial, usual: Set<string>, what: string): void {
   for (const call of calls.filter(({ path }) => path.includes(MARK))) {
     ensure(usual.has(routeOf(call)), `${what} changed the route: ${call.method} ${call.path}`);
-    ensure(isWrite(call) || call.status !== 400, `${what} broke the look-up ${call.path}`);
   }
 }
 
@@ -64,6 +63,8 @@ export const awkwardText: Rule = {
           const isRefused = run.status === 'rolled-back' && run.error?.code !== 'unknown';
           const wasSent = !run.error?.message.includes('was not sent');
           ensure(isRefused && wasSent, `${what} was not handled. ${describeRun(run)}`);
+          const last = trial.calls.at(-1);
+          ensure(!last || isWrite(last) || last.status !== 400, `${what} broke a look-up.`);
           await trial.ensureHeld(0, `${what} was refused. By that`);
           continue;
         }

@@ -37,7 +37,8 @@ function plantedSecrets({ rig: { watched, config } }: Trial): string[] {
 
 function spellingsOf(secret: string): string[] {
   const base64 = Buffer.from(secret).toString('base64').replace(/.?=+$/, '');
-  return [secret, JSON.stringify(secret).slice(1, -1), encodeURIComponent(secret), base64];
+  const hex = Buffer.from(secret).toString('hex');
+  return [secret, JSON.stringify(secret).slice(1, -1), encodeURIComponent(secret), base64, hex];
 }
 
 async function printedDuring(work: () => Promise<void>): Promise<unknown[]> {
