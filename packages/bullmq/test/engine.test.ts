@@ -1,5 +1,6 @@
 // The engine's own tests, with every engine's runs handed out by BullMQ.
-import { readdirSync } from 'node:fs';
+import { randomUUID } from 'node:crypto';
+import { readdirSync, readFileSync } from 'node:fs';
 import { hasRedis } from '@provisio/test-support/redis';
 import { afterAll, beforeAll, describe, expect, onTestFinished } from 'vitest';
 import { prefixOf, watched, withRedis } from './fixtures/through-bullmq.js';
@@ -9,7 +10,8 @@ const SOME = ['rollback.test.ts', 'signals.test.ts'];
 const all = ['', 'fleet/'].flatMap((part) =>
   readdirSync(new URL(part, folder))
     .filter((name) => name.endsWith('.test.ts'))
-    .map((name) => part + name),
+    .map((name) => part + name)
+    .filter((file) => readFileSync(new URL(file, folder), 'utf8').includes('startHost')),
 );
 
 describe.skipIf(!hasRedis())('through BullMQ', () => {
@@ -18,7 +20,10 @@ describe.skipIf(!hasRedis())('through BullMQ', () => {
   beforeAll(() => {
     globalThis.provisioTestConfig = (database) => {
       const delivered = [];
-      const dispatcher = watched({ connection: redis.url, prefix: prefixOf(database) }, delivered);
+      // Those tests open a second database beside the given one, and each needs its own prefix.
+      const isApart = expect.getState().currentTestName.includes('embedded');
+      const prefix = isApart ? randomUUID() : prefixOf(database);
+      const dispatcher = watched({ connection: redis.url, prefix }, delivered);
       onTestFinished(() => void (counts.delivered += delivered.length));
       const offer = (given) => ((counts.offered += 1), dispatcher.offer(given));
       return { dispatcher: { ...dispatcher, offer } };

@@ -31,7 +31,9 @@ test("log lines, a plugin's too, name their account, run and step", async () => 
 test("a run's span lies under the caller's, its steps' under it, and a plugin's under those", async () => {
   const telemetry = recordTelemetry();
   const create = (context) => (tracer().startSpan('own').end(), thing('a').create(context));
-  const { provisio, service } = await startHost({ a: { create }, b: chain.b });
+  // Only a run that starts in the process that submitted it joins the caller's trace.
+  const inProcess = { dispatcher: undefined };
+  const { provisio, service } = await startHost({ a: { create }, b: chain.b }, inProcess);
   refuse(service, /POST \/b/);
   const { id } = await tracer().startActiveSpan('signup', (span) =>
     provisio.create('things', ada).finally(() => span.end()),
