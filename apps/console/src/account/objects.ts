@@ -26,12 +26,14 @@ export function objectsOf(account: Account, run?: Run, drift?: AccountDrift): Ac
     });
   }
   for (const [name, record] of Object.entries(account.resources)) {
-    const { step } = objects.get(name) ?? {};
+    const { step, needs: planned = [] } = objects.get(name) ?? {};
+    // What is left behind has let go of what it needed.
+    const needs = record.status === 'left-behind' && step ? planned : record.needs;
     const found = drift?.resources.find(({ resource }) => resource === name);
     let status: string = record.status;
     if (found && found.status !== 'in-step') status = found.status;
     if (step && UNFINISHED.includes(step.status) && status !== 'uncertain') status = step.status;
-    objects.set(name, { name, status, needs: record.needs, record, step, drift: found });
+    objects.set(name, { name, status, needs, record, step, drift: found });
   }
   return [...objects.values()];
 }
