@@ -252,7 +252,7 @@ const BROKEN = [
       }),
     },
     options: password('encoded'),
-    says: /The secret that starts with "enc" shows in the account, the table resources/,
+    says: /The secret that starts with "enc" shows in the account.*the table resources/,
   },
   {
     rule: 'saved-states',

@@ -1,32 +1,17 @@
 import { secretsIn } from '@provisio/core/internal';
-import { createHttpClient } from '@provisio/http';
 import { readmeExample } from '@provisio/test-support/readme-example';
+import { openProvider } from '@provisio/testing';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { startExternalStandIn } from '../src/fake/index.js';
 import plugin from '../src/index.js';
 
 const ada = { email: 'Ada@example.com', name: 'Ada' };
 
-/** Calls the user's methods as the engine does: input and results go through their schemas. */
 async function start(options = {}, configure = (config) => config) {
   const service = await startExternalStandIn(options);
-  let provider;
-  plugin.register({ register: (_, { useValue }) => (provider = useValue) });
-  const config = plugin.config.parse(configure(service.config));
-  const client = createHttpClient(provider.http(config));
-  onTestFinished(() => service.close().then(client.close));
-  const { user } = provider.resources((resource) => resource);
-  const call = async (method, { input = ada, previous = input, ...context } = {}) => {
-    const result = await user[method]({
-      http: client.session(),
-      config,
-      key: 'key1',
-      input: user.input.parse(input),
-      previous: user.input.parse(previous),
-      ...context,
-    });
-    return result?.id ? user.state.parse(result) : result;
-  };
+  const provider = openProvider(plugin, { config: configure(service.config) });
+  onTestFinished(() => service.close().then(provider.close));
+  const call = (method, context) => provider.call('user', method, { input: ada, ...context });
   return { service, call, held: () => service.objects().map(({ data }) => data) };
 }
 

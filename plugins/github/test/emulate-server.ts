@@ -38,8 +38,38 @@ export async function startEmulate(users = ['ada', 'grace']) {
   await send('POST', `/orgs/${ORG}/teams`, { name: 'Members' });
   await send('PUT', `/orgs/${ORG}/teams/members/memberships/${OWNER}`, { role: 'maintainer' });
 
+  async function objects() {
+    const teams = await send('GET', `/orgs/${ORG}/teams`);
+    const { items: repositories } = await send('GET', `/search/repositories?q=org:${ORG}`);
+    const places = await Promise.all(teams.map(placesIn));
+    return [
+      ...teams
+        .filter(({ slug }) => slug !== 'members')
+        .map(({ id, name, description, privacy }) => ({
+          type: 'team',
+          id: String(id),
+          data: { name, description, privacy },
+        })),
+      ...repositories.map((data) => ({ type: 'repository', id: String(data.id), data })),
+      ...places.flat(),
+    ];
+  }
+
+  async function placesIn(team) {
+    const path = `/orgs/${ORG}/teams/${team.slug}`;
+    const members = (await send('GET', `${path}/members`)).filter(({ login }) => login !== OWNER);
+    return Promise.all(
+      members.map(async ({ id, login }) => ({
+        type: team.slug === 'members' ? 'membership' : 'team-membership',
+        id: `${team.id}/${id}`,
+        data: { role: (await send('GET', `${path}/memberships/${login}`)).role },
+      })),
+    );
+  }
+
   return {
     url,
+    objects,
     config: { url, token: TOKEN, org: ORG },
     get: (path) => send('GET', path),
     close: async () => {

@@ -45,8 +45,20 @@ export async function startStatefulMock() {
   });
   await send('plans', { ...monthly, id: price.id, amount: '1000', interval: 'month' });
 
+  async function everything(collection, after) {
+    const cursor = after ? `&starting_after=${after}` : '';
+    const { data, has_more: hasMore } = await send(`${collection}?limit=100${cursor}`);
+    return hasMore ? [...data, ...(await everything(collection, data.at(-1).id))] : data;
+  }
+
   return {
     ...relay,
+    objects: async () =>
+      [...(await everything('customers')), ...(await everything('subscriptions'))].map((data) => ({
+        type: data.object,
+        id: data.id,
+        data,
+      })),
     config: { url: `${relay.url}/v1`, apiKey },
     price: price.id,
     /** The mock's store is global, so this lists what earlier starts in this process made too. */
