@@ -1,0 +1,47 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { startExternalStandIn } from '@provisio/plugin-external/fake';
+import { startScimStandIn } from '@provisio/plugin-scim/fake';
+import { expect, test } from 'vitest';
+import { runMarkdown } from './run-page.ts';
+
+const root = new URL('../../', import.meta.url);
+const read = (path) => readFileSync(new URL(path, root), 'utf8');
+
+test("the README's host gives the results shown, and its commands exist", async (context) => {
+  const [api, chat] = await Promise.all([startExternalStandIn(), startScimStandIn()]);
+  context.onTestFinished(() => Promise.all([api.close(), chat.close()]));
+  const dependencies = { '@provisio/plugin-external': '*', '@provisio/plugin-scim': '*' };
+  const manifest = `\`\`\`json file=package.json\n${JSON.stringify({ dependencies })}\n\`\`\`\n`;
+  const { scripts } = JSON.parse(read('package.json'));
+  const checkCommands = (commands) => {
+    for (const line of commands.trim().split('\n'))
+      expect(scripts).toHaveProperty(line.split(' ')[1]);
+  };
+
+  const checked = await runMarkdown(manifest + read('README.md'), {
+    env: {
+      API_URL: api.config.url,
+      API_TOKEN: api.config.token,
+      CHAT_URL: chat.config.url,
+      CHAT_TOKEN: chat.config.token,
+    },
+    check: { sh: checkCommands },
+  });
+  expect([checked, api.objects(), chat.objects()]).toEqual([3, [], []]);
+});
+
+test('every link between pages leads somewhere', () => {
+  const readmesIn = (folder) =>
+    readdirSync(new URL(folder, root)).map((name) => `${folder}/${name}/README.md`);
+  const manual = readdirSync(new URL('docs', root)).map((name) => `docs/${name}`);
+  const pages = ['README.md', ...manual, ...['packages', 'plugins', 'apps'].flatMap(readmesIn)];
+  const broken = pages
+    .filter((page) => page.endsWith('.md') && existsSync(new URL(page, root)))
+    .flatMap((page) => {
+      const prose = read(page).replace(/```[^]*?```|`[^`\n]*`/g, '');
+      const targets = [...prose.matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, target]) => target);
+      const missing = targets.filter((target) => !existsSync(new URL(target, new URL(page, root))));
+      return missing.map((target) => `${page} → ${target}`);
+    });
+  expect(broken).toEqual([]);
+});
