@@ -69,7 +69,11 @@ export class Terminal {
     const update = createLogUpdate(stderr, { showCursor: true });
     this.eraseLiveArea = update.clear;
     return {
-      draw: (lines) => update(this.format(stderr, lines)),
+      draw: (lines) => {
+        // Patching the last frame leaves old text behind when the number of lines changes.
+        update.clear();
+        update(this.format(stderr, lines));
+      },
       close: () => {
         update.clear();
         this.eraseLiveArea = undefined;
