@@ -25,3 +25,8 @@ export function messageOf(thrown: unknown): string {
 export function codeOf(thrown: unknown): string {
   return thrown instanceof ProvisioError ? thrown.code : 'internal';
 }
+
+/** `a contact`, `an admin`, `a user`. */
+export function withArticle(noun: string): string {
+  return `${/^[aeio]/i.test(noun) ? 'an' : 'a'} ${noun}`;
+}

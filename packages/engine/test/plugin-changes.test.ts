@@ -72,3 +72,26 @@ test('an older plugin refuses newer state and changes nothing, and leaves its ru
   await older.close();
   expect((await (await open({}, third)).runs.wait(id)).status).toBe('succeeded');
 });
+
+test("one account's update of an upgraded shared object does not upset the others'", async () => {
+  const input = ({ account }) => ({ name: 'acme', title: 'acme', note: account.input.note });
+  const { provisio, open } = await startHost(
+    { a: {} },
+    { resources: { 'things.a': { shared: () => 'acme', input } } },
+  );
+  for (const account of ['u-1', 'u-2']) await provisio.create('things', { ...ada, account });
+  await provisio.close();
+  const later = await open(
+    {},
+    {
+      a: {
+        version: 2,
+        input: z.object({ title: z.string(), note: z.string().optional() }),
+        immutable: ['title'],
+        upgrades: { 1: { input: ({ name, ...rest }) => ({ ...rest, title: name }) } },
+      },
+    },
+  );
+  await later.update({ account: 'u-1', input: { note: 'new' } });
+  expect((await later.update({ account: 'u-2' })).steps).toMatchObject([{ status: 'skipped' }]);
+});

@@ -72,3 +72,17 @@ test('a delete stops a waiting run and removes what it made', async () => {
   });
   expect(service.held()).toEqual([]);
 });
+
+test('an optional step whose signal was bad holds up no later update, and takes a better one', async () => {
+  const optional = {
+    'things.b': { optional: true, waitFor: { signal: 'terms' }, input: ({ payload }) => payload },
+  };
+  const { provisio, service } = await startHost(chain, { resources: optional });
+  const { id } = await provisio.create('things.b', ada);
+  await provisio.signal(terms);
+  expect((await provisio.runs.wait(id)).status).toBe('succeeded');
+  expect((await provisio.update({ account: 'u-1' })).status).toBe('succeeded');
+  await provisio.signal({ ...terms, payload: { name: 'b' } });
+  await provisio.update({ account: 'u-1' });
+  expect(service.held()).toEqual(['a', 'b']);
+});

@@ -1,3 +1,4 @@
+import { z } from '@provisio/core';
 import { describe, expect, test } from 'vitest';
 import { ada, chain, refuse, startHost } from './fixtures/host.js';
 
@@ -178,7 +179,93 @@ describe('a replacement', () => {
   });
 });
 
+describe('the dependents of a replaced object', () => {
+  const rename = { account, input: { name: 'eve' } };
+
+  test('are spared by delete-first when only an unchanged field reaches them', async () => {
+    const resources = {
+      'things.a': {},
+      'things.b': { needs: { a: 'a' }, input: ({ needs }) => ({ name: needs.a.note }) },
+    };
+    const create = ({ http, input, key }) => http.post('b', { json: { ...input, ref: key } });
+    const { provisio, service } = await created(
+      { a: { deleteFirst: true }, b: { create } },
+      { resources },
+      { name: 'ada', note: 'same' },
+    );
+    await provisio.update(rename);
+    expect(service.writes()).toEqual(['DELETE a', 'POST a']);
+  });
+
+  test('cannot be moved off a parent that is deleted first, so they go before it', async () => {
+    const resources = { 'things.a': {}, 'things.b': { input: () => ({ name: 'b' }) } };
+    const b = { needs: { a: { resource: 'a', movable: true } } };
+    const { provisio, service } = await created({ a: { deleteFirst: true }, b }, { resources });
+    await provisio.update(rename);
+    expect(service.writes()).toEqual(['DELETE b', 'DELETE a', 'POST a', 'POST b']);
+  });
+
+  test('include an action only if it asks to be run again', async () => {
+    const ran = [];
+    const action = (name, rerun) => ({
+      input: z.object({}),
+      needs: { a: 'a' },
+      rerun,
+      run: ({ needs }) => ran.push(`${name} ${needs.a.id}`),
+    });
+    const actions = () => ({ save: action('save', true), welcome: action('welcome') });
+    const { provisio, service } = await startHost({ a: {} }, { provider: { actions } });
+    await provisio.create(['things::save', 'things::welcome'], ada);
+    await provisio.update(rename);
+    await provisio.update({ account });
+    expect([ran, service.held()]).toEqual([['save t1', 'welcome t1', 'save t2'], ['a']]);
+  });
+});
+
 describe('shapes', () => {
+  test('an optional update that may have landed is sent again, even for the old value', async () => {
+    const { provisio, service } = await created(
+      { a: {} },
+      { resources: { 'things.a': { optional: true } } },
+    );
+    service.fail({ on: /PATCH/, when: 'after', as: { status: 500 }, times: 3 });
+    await provisio.update({ account, input: { note: 'new' } });
+    expect(service.things.get('t1').note).toBe('new');
+    await provisio.update({ account, input: { note: null } });
+    expect(service.things.get('t1').note).toBeUndefined();
+  });
+
+  test('an item that was deleted on request returns only by leaving its list and coming back', async () => {
+    const resources = {
+      'things.a': {
+        each: ({ account }) => account.input.list,
+        input: ({ item }) => ({ name: item }),
+      },
+    };
+    const { provisio, service } = await created({ a: {} }, { resources }, { list: ['x'] });
+    await provisio.delete({ account, target: 'things.a[x]' });
+    const heldWith = async (list) => (
+      await provisio.update({ account, input: { list } }),
+      service.held()
+    );
+    expect([await heldWith(['x']), await heldWith([]), await heldWith(['x'])]).toEqual([
+      [],
+      [],
+      ['a'],
+    ]);
+  });
+
+  test('a dependency marked removeFirst goes with a dependent that `when` drops', async () => {
+    const create = ({ http, input, key }) => http.post('b', { json: { ...input, ref: key } });
+    const b = { create, needs: { a: { resource: 'a', removeFirst: true } } };
+    const { provisio, service } = await created(
+      { a: {}, b },
+      { resources: { 'things.b': { when: ({ account }) => !account.input.off } } },
+    );
+    await provisio.update({ account, input: { off: true } });
+    expect(service.writes()).toEqual(['DELETE a', 'DELETE b']);
+  });
+
   test('`when` leaves out a resource and its dependents, and an update follows it', async () => {
     const resources = {
       'things.a': {},
@@ -345,6 +432,14 @@ describe('drift', () => {
     expect(reports.map(({ status }) => status)).toEqual(Array(5).fill('in-step'));
     const { recorded, held } = await compare();
     expect(recorded).toEqual(held);
+  });
+
+  test('a repair suspends again what was re-enabled by hand', async () => {
+    const { provisio, service } = await created({ a: {} });
+    await provisio.suspend({ account });
+    service.things.get('t1').suspended = false;
+    await provisio.repair({ account });
+    expect(service.things.get('t1').suspended).toBe(true);
   });
 
   test('a repair makes nothing again on the word of a read that failed', async () => {

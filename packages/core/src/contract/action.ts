@@ -18,6 +18,11 @@ export interface Action<
    * transaction with `resolve(transactionToken)`, and must have no other effect.
    */
   local?: boolean;
+  /**
+   * Runs it again when an update changes its input or replaces what it needs. That comes after the
+   * update's point of no return, so it is not compensated.
+   */
+  rerun?: boolean;
   /** After an unknown outcome it is run again only if `idempotent`; otherwise the run halts. */
   run(context: StepContext<Config, z.output<Input>, Needs<Declared>>): unknown;
   /** Called on rollback, and safe to repeat. Without it there is nothing to undo. */

@@ -79,7 +79,7 @@ export class Vetting {
     await this.prepare(stored);
     try {
       learnSecrets(wiring, vault, id, input);
-      const context = planningContext(services, id, request, { ...stored, input }, triggers.edits);
+      const context = planningContext(services, id, { ...stored, input }, triggers.edits, request);
       const plan = await wiring.use(() => planFirstStage(context, request));
       for (const { resource, key } of plan.steps) {
         if (key === undefined)

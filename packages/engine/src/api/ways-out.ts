@@ -68,6 +68,11 @@ export class WaysOut {
     checkOptions(options, OPTIONS);
     const { run, progress } = await this.load(id);
     const message: Message = { type: 'cancel', ...attributionOf(options) };
+    if (run.operation === 'reconcile') {
+      throw wrongStatus(
+        `Run ${id} holds the only record of what may be a twin, so it cannot be cancelled.`,
+      );
+    }
     if (run.status === 'queued' && (await this.withdraw(run, message)))
       return (await this.load(id)).run;
     if (

@@ -58,10 +58,12 @@ export interface Change {
   input?: unknown;
   needs?: Edge[];
   version?: number;
+  /** The plugin's name for the resource, should the config lose the host's. */
+  type?: string;
   before?: HeldObject;
   /** In a repair: the state that was read. */
   state?: unknown;
-  /** The key of the object that a create replaces. */
+  /** The key of the object that this one replaces. */
   replaces?: string;
 }
 

@@ -54,7 +54,7 @@ export interface HeldObject {
   /** This account is the one creating, changing or deleting the shared object. */
   held?: boolean;
   /** The input that this account last asked of the shared object. */
-  asked?: unknown;
+  asked?: { version: number; input: unknown };
   details: Details;
 }
 
@@ -73,6 +73,12 @@ export interface Details {
   /** Made by a trigger outside the account's wiring, so an update leaves it alone. */
   triggered?: boolean;
   madeAt?: number;
+  /** It was suspended when it was left behind or found missing. */
+  wasSuspended?: boolean;
+  /** An update to this input may have taken effect, and was not undone. */
+  stale?: { input: unknown };
+  /** It took over another record's object, which carries that record's key as its marker. */
+  markerKey?: string;
   /** Its id when it was made, if that has changed since. */
   firstId?: string;
   /** For what a worker made after losing its lease: the key that it was made under. */
@@ -84,6 +90,17 @@ export function isCurrent({ status, retired }: HeldObject): boolean {
   return !retired && (status === 'active' || status === 'suspended' || status === 'missing');
 }
 
+/** Out of use, remembering how to come back. */
+export function setAside(object: HeldObject, status: ObjectStatus): HeldObject {
+  const wasSuspended = statusInUse(object) === 'suspended' || undefined;
+  return amend({ ...object, status }, { wasSuspended });
+}
+
+export function statusInUse({ status, details }: HeldObject): ObjectStatus {
+  if (status !== 'left-behind' && status !== 'missing') return status;
+  return details.wasSuspended ? 'suspended' : 'active';
+}
+
 export function amend(object: HeldObject, details: Details): HeldObject {
   return { ...object, details: { ...object.details, ...details } };
 }
@@ -92,6 +109,9 @@ export function amend(object: HeldObject, details: Details): HeldObject {
 export class Holdings {
   private readonly byKey = new Map<string, HeldObject>();
   private readonly byName = new Map<string, Map<string, HeldObject>>();
+
+  /** Built when first needed. It may hold keys that have since been dropped or changed. */
+  private byRemoteId: Map<string | undefined, Set<string>> | undefined;
 
   constructor(objects: Iterable<HeldObject> = []) {
     for (const object of objects) this.put(object);
@@ -113,7 +133,32 @@ export class Holdings {
     return this.byName.has(name) ? this.named(name).findLast(isCurrent) : undefined;
   }
 
+  /** Another record, in use, of the very same remote object. */
+  heirOf({ key, provider, type, remoteId }: HeldObject): HeldObject | undefined {
+    if (remoteId === undefined) return undefined;
+    if (!this.byRemoteId) {
+      this.byRemoteId = new Map();
+      for (const object of this.byKey.values()) this.index(object);
+    }
+    const candidates = [...(this.byRemoteId.get(remoteId) ?? [])].flatMap(
+      (each) => this.get(each) ?? [],
+    );
+    return candidates
+      .filter((other) => other.key !== key && isCurrent(other) && other.status !== 'missing')
+      .find(
+        (other) =>
+          other.provider === provider && other.type === type && other.remoteId === remoteId,
+      );
+  }
+
+  private index({ key, remoteId }: HeldObject): void {
+    this.byRemoteId?.set(remoteId, (this.byRemoteId.get(remoteId) ?? new Set<string>()).add(key));
+  }
+
   put(object: HeldObject): void {
+    const earlier = this.byKey.get(object.key);
+    if (earlier && earlier.name !== object.name) this.drop(earlier);
+    this.index(object);
     this.byKey.set(object.key, object);
     const sameName = this.byName.get(object.name) ?? new Map<string, HeldObject>();
     this.byName.set(object.name, sameName.set(object.key, object));

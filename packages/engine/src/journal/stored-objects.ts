@@ -53,11 +53,13 @@ interface Versioned {
   version?: number;
   input?: unknown;
   state?: unknown;
-  asked?: unknown;
+  asked?: Versioned;
 }
 
 /** Brings what an earlier version of a plugin stored up to today's. Refuses what a later one did. */
-export function upgrade<Stored extends Versioned>(stored: Stored, binding: Binding): Stored {
+export function upgrade<Stored extends Versioned>(given: Stored, binding: Binding): Stored {
+  // Another account's update may have upgraded a shared object, but not what this one asked of it.
+  const stored = given.asked ? { ...given, asked: upgrade(given.asked, binding) } : given;
   const { version: from = binding.version } = stored;
   if (from === binding.version) return stored;
   const plugin = `the installed plugin "${binding.provider.plugin}"`;
@@ -73,7 +75,6 @@ export function upgrade<Stored extends Versioned>(stored: Stored, binding: Bindi
     try {
       if (state && upgraded.state !== undefined) upgraded.state = state(upgraded.state);
       if (input && upgraded.input !== undefined) upgraded.input = input(upgraded.input);
-      if (input && upgraded.asked !== undefined) upgraded.asked = input(upgraded.asked);
     } catch (cause) {
       const message = `Upgrading ${binding.name} from version ${version} threw in ${plugin}: ${messageOf(cause)}`;
       throw new ProvisioError('invalid-state', message, { cause });

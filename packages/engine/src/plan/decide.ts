@@ -16,7 +16,7 @@ export type Decision =
   | { do: 'nothing' }
   | { do: 'create'; replaces?: HeldObject; deleteFirst?: boolean }
   /** `record` makes no call. */
-  | { do: 'update' | 'record'; object: HeldObject };
+  | { do: 'update' | 'record'; object: HeldObject; replaces?: HeldObject };
 
 /** The step's edges to the objects that it needs, or the name of one that is not there. */
 export function edgesOf(plan: PlannedStep, objects: Holdings): Edge[] | { lacks: string } {
@@ -38,30 +38,54 @@ const touchesImmutable = ({ resource }: Binding, fields: string[]) =>
 /** Compares an object with what it should be. No I/O. */
 export function decide(binding: Binding, desired: Desired, objects: Holdings): Decision {
   const object = objects.current(desired.name);
-  if (!object) return reuseOrCreate(binding, desired, objects);
-  const isAnother = object.type !== binding.type || object.sharedKey !== desired.sharedKey;
-  if (object.status === 'missing' || isAnother) return { do: 'create', replaces: object };
+  const anew = (deleteFirst?: boolean): Decision => ({
+    ...(reuse(binding, desired, objects) ?? { do: 'create', deleteFirst }),
+    replaces: object,
+  });
+  if (!object || object.status === 'missing') return anew();
+  if (object.type !== binding.type || object.sharedKey !== desired.sharedKey) return anew();
 
-  const unchanged: Decision = isSame(object.needs, desired.needs)
-    ? { do: 'nothing' }
-    : { do: 'record', object };
-  if (binding.kind === 'action') return unchanged;
+  const { borrowed, stale, retain, listed } = object.details;
+  const isRecorded =
+    isSame(object.needs, desired.needs) &&
+    (retain || !binding.host.retain) &&
+    (listed || !binding.listed);
+  const unchanged: Decision = isRecorded ? { do: 'nothing' } : { do: 'record', object };
+  const fields = changedFields(askedOf(object), desired.input);
+  const moved = binding.needs.filter(({ alias }) => hasMoved(alias, object, desired));
+  if (binding.kind === 'action') {
+    const reruns = binding.resource.deleteFirst && fields.length + moved.length > 0;
+    return reruns ? { do: 'create', replaces: object, deleteFirst: true } : unchanged;
+  }
 
-  const fields = changedFields(object.asked ?? object.input, desired.input);
-  const moved = binding.needs.filter(
-    ({ declared, alias }) => declared && hasMoved(alias, object, desired),
-  );
+  const bound = moved.filter(({ declared }) => declared);
   const forcing = [
     ...touchesImmutable(binding, fields),
-    ...moved.filter(({ movable }) => !movable).map(({ resource }) => resource),
+    ...bound.filter(({ movable }) => !movable).map(({ resource }) => resource),
   ];
-  if (forcing.length > 0) return replace(binding, object, forcing);
-  if ((fields.length === 0 && moved.length === 0) || object.details.borrowed) return unchanged;
+  if (forcing.length > 0 && object.sharedKey !== undefined) {
+    throw new ProvisioError(
+      'invalid-input',
+      `A change to ${forcing.join(', ')} would replace ${object.name}, which is shared. Give it another \`shared\` key as well.`,
+    );
+  }
+  if (forcing.length > 0) return anew(binding.resource.deleteFirst);
+  if (borrowed || (fields.length + bound.length === 0 && !stale)) return unchanged;
   if (binding.resource.update) return { do: 'update', object };
   throw new ProvisioError(
     'invalid-input',
     `${desired.name} cannot change (${fields.join(', ')}): its plugin has no update method, and does not list that as immutable, which would replace it.`,
   );
+}
+
+/** The input that this account last asked for. Another may since have changed a shared object. */
+export function askedOf({ asked, input }: HeldObject): unknown {
+  return asked ? asked.input : input;
+}
+
+/** The edges that the plugin declares, by which the object lives under its parents. */
+export function declaredEdges({ needs }: Binding, edges: readonly Edge[]): Edge[] {
+  return edges.filter(({ alias }) => needs.some((need) => need.declared && need.alias === alias));
 }
 
 function hasMoved(alias: string, object: HeldObject, desired: Desired): boolean {
@@ -73,30 +97,25 @@ function hasMoved(alias: string, object: HeldObject, desired: Desired): boolean 
   );
 }
 
-function replace(binding: Binding, object: HeldObject, causes: string[]): Decision {
-  if (object.sharedKey !== undefined) {
-    throw new ProvisioError(
-      'invalid-input',
-      `A change to ${causes.join(', ')} would replace ${object.name}, which is shared. Give it another \`shared\` key as well.`,
-    );
-  }
-  return { do: 'create', replaces: object, deleteFirst: binding.resource.deleteFirst };
-}
-
-function reuseOrCreate(binding: Binding, desired: Desired, objects: Holdings): Decision {
-  if (desired.sharedKey !== undefined) return { do: 'create' };
+/** What was left behind is taken back into use, since making it again would make a twin. */
+function reuse(binding: Binding, desired: Desired, objects: Holdings) {
+  if (desired.sharedKey !== undefined) return undefined;
+  const isElsewhere = ({ key }: Edge) =>
+    objects.get(key) && !desired.needs.some((edge) => edge.key === key);
   for (const object of objects.named(desired.name)) {
     if (object.status !== 'left-behind' || object.type !== binding.type) continue;
+    if (binding.kind === 'action') return { do: 'record', object } as const;
     const fields = changedFields(object.input, desired.input);
-    if (fields.length === 0 || binding.kind === 'action') return { do: 'record', object };
     if (touchesImmutable(binding, fields).length > 0) continue;
-    if (binding.resource.update) return { do: 'update', object };
-    // It cannot be told of its new parents, but making it again would make a twin.
+    if (declaredEdges(binding, object.needs).some(isElsewhere)) continue;
+    if (fields.length === 0) return { do: 'record', object } as const;
+    if (binding.resource.update) return { do: 'update', object } as const;
+    // It cannot be told of its new parents, which may be all that differs.
     if (binding.resource.immutable || !isSame(object.needs, desired.needs)) {
-      return { do: 'record', object };
+      return { do: 'record', object } as const;
     }
   }
-  return { do: 'create' };
+  return undefined;
 }
 
 /** The record of an object that is about to be made. */
@@ -117,5 +136,7 @@ export function blankObject(binding: Binding, key: string, desired: Desired): He
     needs,
     details: { listed: binding.listed || undefined, retain: binding.host.retain || undefined },
   };
-  return sharedKey === undefined ? object : { ...object, sharedKey, asked: input };
+  return sharedKey === undefined
+    ? object
+    : { ...object, sharedKey, asked: { version: binding.version, input } };
 }

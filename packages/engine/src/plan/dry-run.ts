@@ -5,6 +5,7 @@ import type { Operation, Request } from '../journal/request.js';
 import { whyUndeletable, type Binding } from '../wiring/binding.js';
 import { bindingName } from '../wiring/wiring.js';
 import type { PlanningContext } from './context.js';
+import { askedOf } from './decide.js';
 import { planTriggers } from './follow-up.js';
 import { foreseeStep } from './foresee.js';
 import { planNextStage } from './next-stage.js';
@@ -123,6 +124,7 @@ export class DryRun {
       if (decision.deleteFirst && step.stage === 'apply' && before) {
         objects.drop(objects.current(plan.resource) as HeldObject);
         objects.put(before);
+        if (binding.kind === 'action') return 'deferred';
         this.warnings.push(
           `${plan.resource} is deleted before its replacement is made. If that then fails, it cannot be brought back.`,
         );
@@ -149,7 +151,7 @@ export class DryRun {
     if (decision.do === 'update') {
       return {
         action: 'update',
-        changes: fieldChanges(decision.object.asked ?? decision.object.input, input),
+        changes: fieldChanges(askedOf(decision.object), input),
       };
     }
     if (drift && binding.resource.update) {
@@ -158,12 +160,14 @@ export class DryRun {
         changes: drift.map(({ field, from, to }) => ({ field, from: to, to: from })),
       };
     }
-    return decision.do === 'record' && !before ? { action: 'reuse' } : 'unchanged';
+    return decision.do === 'record' && decision.object.status === 'left-behind'
+      ? { action: 'reuse' }
+      : 'unchanged';
   }
 
   private guessRemoval(object: HeldObject, binding: Binding): Guess {
     this.context.objects.drop(object);
-    const disposal = disposalOf(object, binding);
+    const disposal = disposalOf(object, binding, this.context.objects);
     if (disposal.do !== 'delete') {
       if (disposal.leftBehind)
         this.warnings.push(`${object.name} stays at the service. ${disposal.leftBehind}`);

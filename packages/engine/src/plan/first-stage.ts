@@ -28,11 +28,15 @@ export function inputAfter(request: Request, stored: StoredAccount, id: string):
 }
 
 /** The input as mappings see it. Removal needs no input, so a schema never stands in its way. */
-export function throughHostSchema(wiring: Wiring, request: Request, input: unknown): unknown {
+export function throughHostSchema(
+  wiring: Wiring,
+  request: Request | undefined,
+  input: unknown,
+): unknown {
   const result = wiring.settings.input?.safeParse(input);
   if (!result) return input;
   if (result.success) return result.data;
-  if (!['create', 'update', 'repair', 'adopt'].includes(request.operation)) return input;
+  if (!['create', 'update', 'repair', 'adopt'].includes(request?.operation ?? '')) return input;
   const message = `The account's input is wrong: ${describeIssues(result.error.issues)}`;
   throw new ProvisioError('invalid-input', message);
 }
@@ -55,7 +59,7 @@ export function planFirstStage(
       return apply(steps, wanting(wanted, request.targets, steps));
     }
     case 'update':
-      return apply(planConvergence(context, 'converge'));
+      return apply(planConvergence(context, 'converge'), withoutBygoneItems(context));
     case 'repair':
       return apply(planConvergence(context, 'repair'));
     case 'adopt': {
@@ -79,6 +83,18 @@ function wanting(wanted: Wanted, targets: string[], steps: PlannedStep[]): Wante
   return { targets: all, removed: wanted.removed.filter((name) => !restored.has(name)) };
 }
 
+/** An item that was deleted on request is made again if it leaves its list and later comes back. */
+function withoutBygoneItems(context: PlanningContext): Wanted {
+  const { wanted, items } = context;
+  const isBygone = (name: string) => {
+    const resource = bindingName(name);
+    return (
+      items.get(resource)?.has(name.slice(resource.length + 1, -1)) === false && resource !== name
+    );
+  };
+  return { ...wanted, removed: wanted.removed?.filter((name) => !isBygone(name)) };
+}
+
 function planDeletion(context: PlanningContext, target: string | undefined) {
   const { objects, wanted } = context;
   if (target === undefined)
@@ -87,7 +103,9 @@ function planDeletion(context: PlanningContext, target: string | undefined) {
   const subtree = withDependents(context, targeted);
   const going = new Set([...subtree, ...objects.all.filter(({ retired }) => retired)]);
   const doomed = new Set([...subtree, ...unreferenced(context, going)]);
-  const removed = [...subtree].map(({ name }) => name);
+  const survives = (name: string) =>
+    objects.named(name).some((each) => isCurrent(each) && !subtree.has(each));
+  const removed = [...subtree].map(({ name }) => name).filter((name) => !survives(name));
   if (!target.includes('[')) removed.push(...targeted.map(({ name }) => bindingName(name)));
   return {
     ...planRemoval(context, [...doomed]),
@@ -103,9 +121,14 @@ function planConvergence(context: PlanningContext, task: 'converge' | 'repair'):
     const { bindings, steps } = wiring.provider(providerOf(target));
     return target === providerOf(target) || bindings.has(target) || steps.has(target);
   };
+  // A provider stands for all its resources when none is listed, but not because the last one left.
+  const wasListed = (target: string) =>
+    objects.all.some(({ provider, details }) => provider === target && details.listed);
   const asked = wanted.targets
     .filter(isDefined)
-    .flatMap((target) => targetBindings(wiring, target));
+    .flatMap((target) =>
+      targetBindings(wiring, target).filter(({ listed }) => listed || !wasListed(target)),
+    );
   const nodes = select(wiring, edits, asked);
   const reached = new Set(nodes.map(({ binding }) => binding));
   const needed = new Set(

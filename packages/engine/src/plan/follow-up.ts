@@ -1,3 +1,4 @@
+import type { PlannedStep } from '../journal/events.js';
 import type { Progress } from '../journal/progress.js';
 import { providerOf } from '../wiring/binding.js';
 import { select, startedBy, triggersOf } from '../wiring/selection.js';
@@ -21,12 +22,21 @@ export function planTriggers(context: PlanningContext, progress: Progress): Stag
 
   const roots = [...fired].map((name) => startedBy(wiring, name, 'a trigger'));
   // What this run removed or failed to make is not made again for a trigger's sake.
-  const gone = progress.steps
-    .map(({ plan }) => plan.resource)
-    .filter((name) => !context.objects.current(name) && !roots.some((root) => root.name === name));
-  const selected = select(wiring, edits, roots);
-  const steps = planInstances(context, selected, 'trigger', new Set(gone)).map((step) =>
-    step.triggeredBy || fired.has(step.name) ? step : { ...step, task: 'ensure' as const },
-  );
+  const touched = progress.steps.map(({ plan }) => plan.resource);
+  const gone = new Set(touched.filter((name) => !context.objects.current(name)));
+  for (const { name } of roots) gone.delete(name);
+  const selected = select(wiring, edits, roots, ({ name }) => !gone.has(name));
+  const planned = planInstances(context, selected, 'trigger');
+  const kept = planned.filter(({ resource }) => !gone.has(resource));
+  const renumber = (positions: number[]) =>
+    positions
+      .map((position) => kept.indexOf(planned[position] as PlannedStep))
+      .filter((each) => each >= 0);
+  const steps = kept.map((step): PlannedStep => ({
+    ...step,
+    task: step.triggeredBy || fired.has(step.name) ? 'trigger' : 'ensure',
+    after: renumber(step.after),
+    triggeredBy: step.triggeredBy && renumber(step.triggeredBy),
+  }));
   return steps.length > 0 ? { stage: 'triggers', steps } : undefined;
 }

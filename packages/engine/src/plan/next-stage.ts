@@ -1,3 +1,4 @@
+import { reach } from '@provisio/core/internal';
 import type { PlannedStep } from '../journal/events.js';
 import { isCurrent, type HeldObject } from '../journal/holdings.js';
 import type { Progress, StepProgress } from '../journal/progress.js';
@@ -23,7 +24,7 @@ export function planNextStage(
   const { operation } = request;
   const converges = operation === 'update' || operation === 'repair';
   return (
-    (converges ? planAfterConvergence(context, progress) : undefined) ??
+    (converges ? planAfterConvergence(context, request, progress) : undefined) ??
     (converges || operation === 'create' || operation === 'adopt'
       ? planCatchingUp(context, progress)
       : undefined)
@@ -31,8 +32,12 @@ export function planNextStage(
 }
 
 /** The destructive part of an update: remove what is unwanted or replaced, and rebuild after it. */
-function planAfterConvergence(context: PlanningContext, progress: Progress): StagePlan | undefined {
-  const { objects } = context;
+function planAfterConvergence(
+  context: PlanningContext,
+  request: Request,
+  progress: Progress,
+): StagePlan | undefined {
+  const { objects, wiring } = context;
   const applied = progress.stepsOf('apply');
   const deferred = progress.stages.includes('rebuild') ? [] : deferredSteps(applied);
   if (progress.stage === 'cleanup') {
@@ -41,11 +46,23 @@ function planAfterConvergence(context: PlanningContext, progress: Progress): Sta
   if (progress.stage === 'suspend') return undefined;
 
   const planned = new Set(applied.map(({ plan }) => plan.resource));
+  // In a rolling deploy, an everyday update on an old worker must not delete what the new config added.
+  const isAboutWiring =
+    request.operation === 'update' && Object.keys(request.input ?? {}).length === 0;
+  const isUnconfigured = (object: HeldObject) =>
+    object.details.listed && !wiring.bindingOf(object).listed;
   const isUnwanted = (object: HeldObject) =>
-    isCurrent(object) && !planned.has(object.name) && !object.details.triggered;
+    isCurrent(object) &&
+    !planned.has(object.name) &&
+    !object.details.triggered &&
+    (isAboutWiring || !isUnconfigured(object));
   const inTheWay = foreseeReplaced(context, deferred);
+  const unwanted = reach(objects.all.filter(isUnwanted), ({ needs }) =>
+    needs.flatMap(({ key, removeFirst }) => (removeFirst && objects.get(key)) || []),
+  );
   const going = new Set([
-    ...objects.all.filter((each) => each.retired || isUnwanted(each)),
+    ...objects.all.filter(({ retired }) => retired),
+    ...unwanted,
     ...inTheWay,
   ]);
   const doomed = new Set([...inTheWay, ...unreferenced(context, going)]);
@@ -66,10 +83,13 @@ function deferredSteps(applied: StepProgress[]): PlannedStep[] {
   }));
 }
 
-/** What is made for a suspended account is suspended too. */
+/** What is made or reused for an account is suspended, or resumed, to match it. */
 function planCatchingUp(context: PlanningContext, progress: Progress): StagePlan | undefined {
-  if (progress.began?.accountStatus !== 'suspended' || progress.stages.includes('suspend')) return;
-  if (!progress.steps.some(({ status }) => status === 'done')) return;
-  const steps = planSuspension(context, 'suspend');
+  if (progress.stages.includes('suspend')) return undefined;
+  const isSuspended = progress.began?.accountStatus === 'suspended';
+  const isBehind = ({ status, effect }: StepProgress) =>
+    isSuspended ? status === 'done' : effect === 'linked';
+  if (!progress.steps.some(isBehind)) return undefined;
+  const steps = planSuspension(context, isSuspended ? 'suspend' : 'resume');
   return steps.length > 0 ? { stage: 'suspend', steps } : undefined;
 }

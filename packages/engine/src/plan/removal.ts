@@ -1,5 +1,5 @@
 import { reach, removalOrder, unknownName } from '@provisio/core/internal';
-import type { HeldObject } from '../journal/holdings.js';
+import type { HeldObject, Holdings } from '../journal/holdings.js';
 import { whyUndeletable, type Binding } from '../wiring/binding.js';
 import { bindingName } from '../wiring/wiring.js';
 import type { PlanningContext } from './context.js';
@@ -76,12 +76,15 @@ export type Disposal =
   { do: 'forget'; leftBehind?: string } | { do: 'leave'; leftBehind: string } | { do: 'delete' };
 
 /** What removing an object comes to. */
-export function disposalOf(object: HeldObject, binding: Binding): Disposal {
+export function disposalOf(object: HeldObject, binding: Binding, objects: Holdings): Disposal {
   const { undone, borrowed, retain, reason } = object.details;
   if (object.status === 'abandoned')
     return { do: 'leave', leftBehind: reason ?? 'It was abandoned.' };
-  if (object.status === 'missing' || object.status === 'creating' || borrowed)
-    return { do: 'forget' };
+  if (object.status === 'creating' || borrowed || objects.heirOf(object)) return { do: 'forget' };
+  // One read said that it is missing, so the delete is sent, unless it could hit a successor.
+  const mayBeSucceeded = object.sharedKey !== undefined || objects.current(object.name);
+  const isDeletable = !retain && !binding.host.retain && whyUndeletable(binding) === undefined;
+  if (object.status === 'missing' && (mayBeSucceeded || !isDeletable)) return { do: 'forget' };
   if (binding.kind === 'action' && !(undone && binding.resource.delete)) return { do: 'forget' };
   if (retain || binding.host.retain) {
     // A rollback keeps the record, or the next attempt would make a twin.

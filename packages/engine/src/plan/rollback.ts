@@ -48,10 +48,11 @@ function undoOf(
   const { steps } = wiring.bindingOf(object);
   const target = { resource: object.name, key: object.key };
 
+  const replaced = objects.get(change.replaces);
+  if (replaced) puts.push({ ...replaced, retired: false });
+
   const hasJoined = change.verb === 'adopt' && step.effect === 'linked';
   if (change.verb === 'create' || hasJoined || object.status === 'creating') {
-    const replaced = objects.get(change.replaces);
-    if (replaced) puts.push({ ...replaced, retired: false });
     // Marked at once, so that a delete which takes over from this rollback removes it too.
     puts.push(amend({ ...object, retired: true }, { undone: true }));
     return { task: 'remove', name: steps.delete, ...target };

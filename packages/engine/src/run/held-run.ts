@@ -1,14 +1,14 @@
 import type { Span } from '@opentelemetry/api';
-import { loadAccount, type Document, type Session } from '@provisio/store/internal';
+import { decode, loadAccount, type Document, type Session } from '@provisio/store/internal';
 import type { JournalEvent, RunEventBody } from '../journal/events.js';
 import type { HeldObject } from '../journal/holdings.js';
 import { Progress, type StepProgress } from '../journal/progress.js';
-import type { Request } from '../journal/request.js';
+import type { Message, Request } from '../journal/request.js';
 import type { PlanningContext } from '../plan/context.js';
 import { messageOf } from '../problem.js';
 import type { Vault } from '../secrets/vault.js';
 import type { MethodCall } from '../steps/method-call.js';
-import type { Binding } from '../wiring/binding.js';
+import { providerOf, type Binding } from '../wiring/binding.js';
 import { bindingName } from '../wiring/wiring.js';
 import { Batch, JournalWriter, type Lease } from './journal-writer.js';
 import type { Services } from './services.js';
@@ -82,6 +82,12 @@ export class HeldRun {
     });
   }
 
+  /** Whether an unread message asks the run to end. */
+  get isAskedToEnd(): boolean {
+    const unread = this.inbox.slice(this.writer.read).map((message) => decode<Message>(message));
+    return unread.some(({ type }) => type === 'cancel' || type === 'stop');
+  }
+
   /** Whether no new call should leave. */
   get mustPause(): boolean {
     const { failure, stage } = this.progress;
@@ -91,7 +97,11 @@ export class HeldRun {
   bindingOf({ plan, change }: StepProgress): Binding {
     const { wiring } = this.services;
     const object = this.context.objects.get(plan.key ?? change?.key);
-    return object ? wiring.bindingOf(object) : wiring.binding(bindingName(plan.resource));
+    if (object) return wiring.bindingOf(object);
+    const name = plan.resource;
+    if (change?.type)
+      return wiring.bindingOf({ name, provider: providerOf(name), type: change.type });
+    return wiring.binding(bindingName(name));
   }
 
   record(event: JournalEvent, records: Records = {}): void {

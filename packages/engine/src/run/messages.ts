@@ -78,7 +78,7 @@ function resolve(attempt: Attempt, message: Extract<Message, { type: 'resolve' }
   const reason = object?.details.doubt
     ? `It may exist, under the key ${object.key}. ${note}`
     : note;
-  const records = isLeft ? leaving(object, reason) : lettingGo(object);
+  const records = isLeft ? leaving(object, reason) : lettingGo(object, step.change);
   if (step.stage === 'apply') {
     const problem = attempt.problem('abandoned', reason);
     const tolerated = attempt.binding.host.optional;

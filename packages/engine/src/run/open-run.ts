@@ -1,5 +1,5 @@
 import { ProvisioError } from '@provisio/core';
-import { loadAccount, loadRun } from '@provisio/store/internal';
+import { encode, loadAccount, loadRun, postToRun, type AccountRow } from '@provisio/store/internal';
 import { eventsIn } from '../api/run-view.js';
 import type { JournalEvent } from '../journal/events.js';
 import { Progress } from '../journal/progress.js';
@@ -51,13 +51,35 @@ export async function openRun(run: HeldRun): Promise<string> {
     else await begin(run, account);
   } catch (error) {
     const mayFitAnother = claim.sealed !== undefined && OF_THE_WORKER.has(codeOf(error));
-    if (run.progress.began || mayFitAnother || !(error instanceof ProvisioError)) throw error;
+    const isRefused = !mayFitAnother && error instanceof ProvisioError;
+    if (run.progress.began || !(isRefused || run.isAskedToEnd)) {
+      await stopForDeletion(run, row, error);
+      throw error;
+    }
     run.note({
       type: 'failing',
-      problem: { code: error.code, message: vault.redact(messageOf(error)) },
+      problem: { code: codeOf(error), message: vault.redact(messageOf(error)) },
     });
   }
   return run.progress.began?.accountStatus ?? row?.status ?? 'provisioning';
+}
+
+/** A run whose resource has left the config would otherwise keep a delete waiting for good. */
+async function stopForDeletion(
+  run: HeldRun,
+  row: AccountRow | undefined,
+  error: unknown,
+): Promise<void> {
+  const deletion = row?.open?.find(
+    ({ id, operation }) => id !== run.id && operation === 'delete',
+  )?.id;
+  if (!deletion || run.isAskedToEnd || codeOf(error) !== 'unknown-name') return;
+  await postToRun(
+    run.services.store.general,
+    run.id,
+    ['running'],
+    encode({ type: 'stop', deletion }),
+  );
 }
 
 async function prepareObjects(
@@ -85,7 +107,7 @@ async function begin(run: HeldRun, account: StoredAccount): Promise<void> {
   const { edits } = services.triggers;
   await prepareObjects(run, account);
   const input = inputAfter(request, account, run.account);
-  const context = planningContext(services, run.account, request, { ...account, input }, edits);
+  const context = planningContext(services, run.account, { ...account, input }, edits, request);
   const plan = await services.wiring.use(() => {
     const planned = planFirstStage(context, request);
     // The account may have changed since the request was checked.
@@ -113,18 +135,14 @@ async function resume(run: HeldRun, account: StoredAccount, events: JournalEvent
     account,
     progress.steps.map(({ name }) => providerOf(name)),
   );
-  run.context = planningContext(
-    run.services,
-    run.account,
-    run.request,
-    { ...account, input, wanted },
-    edits,
-  );
+  run.context = planningContext(run.services, run.account, { ...account, input, wanted }, edits);
   run.context.failure = progress.failure;
+  const isEnding = run.isAskedToEnd || (progress.failure && progress.stage === 'apply');
 
   for (const step of progress.steps) {
     const { change } = step;
-    const isAhead = step.stage === progress.stage && step.endedAt === undefined;
+    const isOpen = step.stage === progress.stage && step.endedAt === undefined;
+    const isAhead = isOpen && (!isEnding || change !== undefined);
     if (!isAhead && !account.objects.get(change?.key)) continue;
     // Throws now, before any call, if this worker's config lacks a step that the run has planned.
     const binding = run.bindingOf(step);

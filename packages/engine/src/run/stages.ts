@@ -65,7 +65,8 @@ function triggersOf(run: HeldRun): StagePlan | undefined {
 function statusAfterSuccess({ request, context }: HeldRun, before: string): string {
   if (request.operation === 'suspend') return 'suspended';
   if (request.operation === 'resume') return 'active';
-  if (request.operation === 'delete' && !context.objects.all.some(isCurrent)) return 'deleted';
+  const isEmptied = request.operation === 'delete' && !context.objects.all.some(isCurrent);
+  if (isEmptied && (request.target === undefined || !isLive(before))) return 'deleted';
   return isLive(before) ? before : 'active';
 }
 
@@ -76,13 +77,29 @@ export function finish(run: HeldRun, status: RestingStatus, accountStatus: strin
   const drops = spent.filter(({ kind, details }) => kind === 'action' && details.triggered);
   run.note({ type: 'rested', status }, { drops });
   extend(run, { status, finished: true });
-  if (status === 'succeeded') return;
-  if (accountStatus === 'provisioning' && progress.failure)
+  if (status === 'superseded') handOver(run);
+  if (accountStatus === 'provisioning' && progress.failure) {
     extend(run, { accountChange: { status: 'rolled-back' } });
-  // The next attempt waits afresh for the signals that this one used or waited for.
-  const reached = progress.stepsOf('apply').filter(({ skipped }) => skipped !== 'unchanged');
-  const used = reached.flatMap(({ plan }) => signalOf(run, plan.resource) ?? []);
-  if (progress.failure && used.length > 0) extend(run, { forget: used });
+  }
+  // A later attempt waits afresh for the signals that this one used in vain.
+  const inVain = progress
+    .stepsOf('apply')
+    .filter((step) => progress.failure || step.status === 'failed');
+  const used = inVain.flatMap(({ plan }) => signalOf(run, plan.resource) ?? []);
+  if (used.length > 0) extend(run, { forget: used });
+}
+
+/** Leaves what is unfinished to the delete that takes over, and keeps no other account waiting. */
+function handOver(run: HeldRun): void {
+  const { progress, context, request } = run;
+  for (const object of context.objects.all) {
+    if (object.retired) continue;
+    const isUnmade = object.status === 'uncertain' || object.status === 'creating';
+    if (isUnmade) run.amend({ puts: [{ ...object, retired: true }] });
+    else if (object.held) run.amend({ puts: [{ ...object, held: undefined }] });
+  }
+  if (request.operation === 'delete')
+    extend(run, { accountChange: { wanted: encode(progress.began?.wanted) } });
 }
 
 function signalOf({ services, context }: HeldRun, resource: string): string | undefined {

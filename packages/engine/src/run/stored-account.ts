@@ -47,12 +47,13 @@ export function upgradeObjects(
   }
 }
 
+/** Without `request`, as for a run that has begun, today's input schema is not enforced. */
 export function planningContext(
   { wiring, triggers }: Services,
   id: string,
-  request: Request,
   { wanted = { targets: [] }, objects, signals, input }: StoredAccount,
   edits: Edits,
+  request?: Request,
 ): PlanningContext {
   const account = { id, input: throughHostSchema(wiring, request, input) };
   return { wiring, triggers, edits, account, wanted, objects, signals, items: new Map() };

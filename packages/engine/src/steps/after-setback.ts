@@ -1,5 +1,6 @@
 import type { RetryConfig } from '../config/config.js';
-import type { HeldObject } from '../journal/holdings.js';
+import type { Change } from '../journal/events.js';
+import { amend, type HeldObject } from '../journal/holdings.js';
 import type { Problem } from '../problem.js';
 import type { Records } from '../run/held-run.js';
 import type { Attempt } from './attempt.js';
@@ -76,11 +77,22 @@ export function giveUp(attempt: Attempt, problem: Problem, unknown?: boolean): v
     const message = `${problem.message.replace(/\.?$/, '.')} ${advice}`;
     return attempt.record({ event: { type: 'halted', problem: { ...problem, message }, unknown } });
   }
-  attempt.record({ event: { type: 'failed', problem, tolerated, unknown }, ...lettingGo(object) });
+  const isUnsure = tolerated && (unknown || step.unknownAt !== undefined);
+  const mayHaveUpdated = isUnsure ? step.change : undefined;
+  attempt.record({
+    event: { type: 'failed', problem, tolerated, unknown },
+    ...lettingGo(object, mayHaveUpdated),
+  });
 }
 
-/** Gives up a step's reservation or hold, so that other accounts need not wait for it. */
-export function lettingGo(object: HeldObject | undefined): Records {
-  if (object?.status === 'creating') return { drops: [object] };
-  return object?.held ? { puts: [{ ...object, held: false }] } : {};
+/**
+ * Gives up a step's reservation or hold, so that other accounts need not wait for it. `unsure` is a
+ * change that may stand at the service, so the next update sends its input even if that looks the same.
+ */
+export function lettingGo(object: HeldObject | undefined, unsure?: Change): Records {
+  if (!object) return {};
+  if (object.status === 'creating') return { drops: [object] };
+  const stale = unsure?.verb === 'update' ? { input: unsure.input } : object.details.stale;
+  const isChanged = object.held || stale !== object.details.stale;
+  return isChanged ? { puts: [amend({ ...object, held: undefined }, { stale })] } : {};
 }

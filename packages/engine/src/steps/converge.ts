@@ -1,14 +1,14 @@
 import { newId } from '../ids.js';
 import type { Change } from '../journal/events.js';
 import type { HeldObject } from '../journal/holdings.js';
-import { blankObject, decide, edgesOf, type Desired } from '../plan/decide.js';
+import { blankObject, decide, edgesOf, type Decision, type Desired } from '../plan/decide.js';
 import { inputOf, sharedKeyOf } from '../plan/inputs.js';
 import type { Attempt } from './attempt.js';
 import { create } from './create.js';
-import { driftOf, readState } from './results.js';
 import { Setback } from './setback.js';
-import { holdForChange, joinOrReserve } from './shared.js';
+import { joinOrReserve } from './shared.js';
 import { update } from './update.js';
+import { inspect, isReusable } from './verify.js';
 
 /** Makes one object exist and, unless the task is only to ensure that, match its input. */
 export async function converge(attempt: Attempt): Promise<void> {
@@ -27,23 +27,19 @@ export async function converge(attempt: Attempt): Promise<void> {
 
   const desired = desiredOf(attempt);
   if (!desired) return;
-  let drifted: unknown;
-  if (task === 'repair' && current && current.status !== 'missing' && binding.resource.read) {
-    await attempt.prepareToRead();
-    const state = await readState(attempt.run.services.caller, attempt, current);
-    if (state === undefined && !(await markMissing(attempt, current))) return;
-    if (state !== undefined && driftOf(binding, current.state, state).length > 0) drifted = state;
-  }
+  const inspected = task === 'repair' && current ? await inspect(attempt, current) : {};
+  if (!inspected) return;
+  const { drifted } = inspected;
 
-  const decision = isRepeated ? ({ do: 'create' } as const) : decide(binding, desired, objects);
+  const decision: Decision = isRepeated ? { do: 'create' } : await decideSurely(attempt, desired);
   if (decision.do === 'create') {
-    if ('deleteFirst' in decision && decision.deleteFirst && step.stage === 'apply') {
-      return attempt.skip('deferred');
-    }
-    return beginCreate(attempt, desired, 'replaces' in decision ? decision.replaces : undefined);
+    if (decision.deleteFirst && step.stage === 'apply') return attempt.skip('deferred');
+    return beginCreate(attempt, desired, decision.replaces);
   }
-  const before = decision.do === 'nothing' ? current : decision.object;
-  const mends = drifted !== undefined && !!binding.resource.update && !before?.details.borrowed;
+  const before = decision.do === 'nothing' ? objects.current(name) : decision.object;
+  const replaces = decision.do === 'nothing' ? undefined : decision.replaces?.key;
+  const mends =
+    drifted !== undefined && !replaces && !!binding.resource.update && !before?.details.borrowed;
   if (!before || (decision.do === 'nothing' && !mends)) {
     if (drifted === undefined) return attempt.skip('unchanged');
     return attempt.skip(
@@ -60,9 +56,20 @@ export async function converge(attempt: Attempt): Promise<void> {
     input,
     needs,
     before,
-    state: drifted,
+    replaces,
+    state: mends ? drifted : undefined,
   };
   return update(attempt, { ...change, version: binding.version });
+}
+
+/** Forgets left-behind objects that turn out to be gone, rather than reusing them. */
+async function decideSurely(attempt: Attempt, desired: Desired): Promise<Decision> {
+  for (;;) {
+    const decision = decide(attempt.binding, desired, attempt.objects);
+    if (!('object' in decision) || decision.object.status !== 'left-behind') return decision;
+    if (await isReusable(attempt, { ...decision.object, needs: desired.needs })) return decision;
+    attempt.run.amend({ drops: [decision.object] });
+  }
 }
 
 /** Skips the step if what should lead to it did not happen, or has been left for later. */
@@ -112,19 +119,13 @@ async function beginCreate(
     input,
     needs,
     version: binding.version,
+    type: binding.type,
     replaces: replaced?.key,
   };
   const isShared = desired.sharedKey !== undefined;
   if (isShared && !(await joinOrReserve(attempt, blankObject(binding, key, desired), change)))
     return;
   return create(attempt, change);
-}
-
-/** False when the step has to wait for another account first. */
-async function markMissing(attempt: Attempt, own: HeldObject): Promise<boolean> {
-  const object = await holdForChange(attempt, own, ({ key }) => ({ verb: 'record', key }));
-  if (object) attempt.run.amend({ puts: [{ ...object, status: 'missing', held: undefined }] });
-  return object !== undefined;
 }
 
 /** False when the step now waits for its signal. */
@@ -134,6 +135,10 @@ async function hasSignal(attempt: Attempt): Promise<boolean> {
   const { signal, deadlineMs } = binding.waitFor;
   if (!signals.has(signal)) await run.loadSignals();
   if (signals.has(signal)) return true;
+  if (binding.host.optional && step.plan.task !== 'ensure') {
+    attempt.skip('unreached', `It is optional, and the signal "${signal}" has not come.`);
+    return false;
+  }
   const until =
     deadlineMs === undefined ? undefined : (step.waitingSince ?? attempt.now) + deadlineMs;
   if (until !== undefined && attempt.now >= until) {

@@ -2,8 +2,9 @@ import type { Found } from '@provisio/core';
 import { newId } from '../ids.js';
 import type { Change } from '../journal/events.js';
 import type { HeldObject } from '../journal/holdings.js';
-import { blankObject } from '../plan/decide.js';
+import { blankObject, declaredEdges } from '../plan/decide.js';
 import { fieldOf } from '../plan/values.js';
+import { withArticle } from '../problem.js';
 import { giveUp } from './after-setback.js';
 import type { Attempt, StepOutcome } from './attempt.js';
 import { inDoubt, sendCreate, settle, withoutDoubt } from './lost-reply.js';
@@ -63,9 +64,7 @@ function noteMade({ run, now }: Attempt, object: HeldObject, reply: unknown): vo
 function identityOf({ binding }: Attempt, { input, needs }: HeldObject): unknown {
   const { lookFirst, immutable } = binding.resource;
   if (!lookFirst) return undefined;
-  const parents = needs.filter(({ alias }) =>
-    binding.needs.some((need) => need.declared && need.alias === alias),
-  );
+  const parents = declaredEdges(binding, needs);
   return [
     binding.type,
     immutable?.map((field) => fieldOf(input, field)) ?? input,
@@ -111,7 +110,7 @@ function meetAnother(
   }
   throw new Setback(
     'refused',
-    `Such a ${object.type} exists already${id ? ` (${id})` : ''}, and this account did not make it. It was left alone. If it should be this account's, adopt it.`,
+    `Such ${withArticle(object.type)} exists already${id ? ` (${id})` : ''}, and this account did not make it. It was left alone. If it should be this account's, adopt it.`,
     { code: 'foreign' },
   );
 }

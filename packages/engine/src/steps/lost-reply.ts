@@ -3,6 +3,7 @@ import type { Found } from '@provisio/core';
 import { findRecorded } from '@provisio/store/internal';
 import type { Change } from '../journal/events.js';
 import { amend, type Doubt, type HeldObject } from '../journal/holdings.js';
+import { withArticle } from '../problem.js';
 import type { Attempt } from './attempt.js';
 import { checkState, look, remoteIdOf, UnusableState } from './results.js';
 import { Setback } from './setback.js';
@@ -27,7 +28,7 @@ export function mayExist({ binding, run }: Attempt, { key, details }: HeldObject
   const what =
     binding.kind === 'action'
       ? `The action ${made ? 'has' : 'may have'} run, with key ${key}.`
-      : `A ${binding.type} for key ${details.lateKey ?? key} ${made ? 'exists' : 'may exist'} at ${binding.provider.name}.`;
+      : `A${withArticle(binding.type).slice(1)} for key ${details.lateKey ?? key} ${made ? 'exists' : 'may exist'} at ${binding.provider.name}.`;
   return `${what} Check, then run: provisio runs resolve ${run.id} --adopt ID | --not-created | --abandon`;
 }
 
@@ -97,7 +98,7 @@ export async function settle(attempt: Attempt, object: HeldObject, doubt: Doubt)
   const cause = lastCause(attempt);
   const why = idempotent
     ? 'its idempotency key has expired'
-    : `the plugin cannot look for a ${object.type}`;
+    : `the plugin cannot look for ${withArticle(object.type)}`;
   throw new Setback('refused', `The outcome is unknown${cause}, and ${why}.`, { code: 'unknown' });
 }
 
@@ -124,7 +125,7 @@ async function settleByLooking(
   if (found.is === 'ours') return found;
   if (found.is === 'present') {
     if (!binding.resource.lookFirst) {
-      const message = `A ${object.type} is there, but without lookFirst nothing shows whose it is.`;
+      const message = `There is ${withArticle(object.type)}, but without lookFirst nothing shows whose it is.`;
       throw new Setback('refused', message, { code: 'unknown' });
     }
     // It was absent before our create, so it is ours unless another account has it on record.

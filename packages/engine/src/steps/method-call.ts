@@ -180,7 +180,7 @@ export class MethodCall implements SessionHooks {
   private contextFor(object: HeldObject, { transaction, ...extras }: CallExtras): StepContext {
     const { binding, vault, objects, signals, where } = this.site;
     const { provider, waitFor } = binding;
-    const key = object.details.lateKey ?? object.key;
+    const key = object.details.lateKey ?? object.details.markerKey ?? object.key;
     const resolve = <Value>(wanted: Resolvable<Value>): Value =>
       wanted === transactionToken && transaction
         ? (transaction as Value)

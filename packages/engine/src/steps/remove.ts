@@ -1,6 +1,6 @@
 import { newId } from '../ids.js';
 import type { Change } from '../journal/events.js';
-import { amend, type HeldObject } from '../journal/holdings.js';
+import { amend, setAside, type HeldObject } from '../journal/holdings.js';
 import { disposalOf } from '../plan/removal.js';
 import { fieldOf } from '../plan/values.js';
 import type { Records } from '../run/held-run.js';
@@ -18,18 +18,20 @@ export async function remove(attempt: Attempt): Promise<void> {
   if (object.sharedKey !== undefined && !step.change) object = await leaveOrHold(attempt, object);
   if (!object) return;
 
-  const isTraceless = binding.kind === 'action' && disposalOf(object, binding).do === 'forget';
+  const isTraceless =
+    binding.kind === 'action' && disposalOf(object, binding, objects).do === 'forget';
   if (object.details.doubt && !isTraceless) object = await settleForRemoval(attempt, object);
   if (!object) return;
   attempt.rename(step.plan.name);
-  if (object.details.lateKey && (await isRecorded(attempt, object.state))) {
-    return attempt.skip('unchanged', 'It is the object on record, and no twin.', {
-      drops: [object],
-    });
+  // A late create may be the recorded one after all, and what was left behind may have been adopted.
+  const disposal = disposalOf(object, binding, objects);
+  const isSuspect =
+    object.details.lateKey || (object.status === 'left-behind' && disposal.do === 'delete');
+  if (isSuspect && (await isRecorded(attempt, object.state))) {
+    return attempt.skip('unchanged', 'Another record has this object.', { drops: [object] });
   }
 
   const { remoteId } = object;
-  const disposal = disposalOf(object, binding);
   if (disposal.do === 'delete') return deleteObject(attempt, object);
   const { leftBehind } = disposal;
   if (disposal.do === 'leave') {
@@ -37,15 +39,23 @@ export async function remove(attempt: Attempt): Promise<void> {
     return attempt.record({ event, ...leaving(object, disposal.leftBehind) });
   }
   const effect = object.kind === 'resource' && object.state !== undefined ? 'released' : undefined;
-  attempt.record({ event: { type: 'done', effect, remoteId, leftBehind }, drops: [object] });
+  const puts = handingOver(object, objects.heirOf(object));
+  attempt.record({ event: { type: 'done', effect, remoteId, leftBehind }, puts, drops: [object] });
+}
+
+/** A record that borrowed the account's own object becomes its owner when the first record goes. */
+function handingOver({ key, details }: HeldObject, heir: HeldObject | undefined): HeldObject[] {
+  if (!heir?.details.borrowed || details.borrowed) return [];
+  const { markerKey = key, retain } = details;
+  return [amend(heir, { borrowed: undefined, markerKey, retain })];
 }
 
 /** Keeps the record of an object that stays, out of the account's use. */
 export function leaving(object: HeldObject, reason: string): Records {
   const status = object.state === undefined ? 'abandoned' : 'left-behind';
   const left = amend(
-    { ...withoutDoubt(object, status), retired: false, held: undefined },
-    { reason },
+    { ...setAside(object, status), retired: false, held: undefined },
+    { reason, doubt: undefined },
   );
   // A shared one stays on record without this account's reference.
   return { puts: [left], drops: object.sharedKey === undefined ? [] : [left] };

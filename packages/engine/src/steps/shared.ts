@@ -55,18 +55,23 @@ export async function joinOrReserve(
       throw new Setback('refused', message, { code: 'invalid-input' });
     }
     const replaced = objects.get(change.replaces);
+    const retired = replaced?.name === blank.name ? [{ ...replaced, retired: true }] : [];
+    const joined = { ...asRenaming(attempt, change, object.key), key: object.key };
     return {
-      event: {
-        type: 'done',
-        change: { ...change, key: object.key },
-        effect: 'linked',
-        remoteId: object.remoteId,
-      },
-      puts: replaced ? [object, { ...replaced, retired: true }] : [object],
+      event: { type: 'done', change: joined, effect: 'linked', remoteId: object.remoteId },
+      puts: [object, ...retired],
     };
   });
   if (!wentAhead) awaitHolder(attempt);
   return objects.get(blank.key) !== undefined;
+}
+
+/** If the account has the object already, under another item's name, a rollback must not remove it. */
+function asRenaming({ objects, run }: Attempt, change: Change, key: string): Change {
+  const own = objects.get(key);
+  if (!own) return change;
+  const wasInUse = !own.retired || run.progress.steps.some((step) => step.change?.replaces === key);
+  return { verb: 'record', key, replaces: change.replaces, before: { ...own, retired: !wasInUse } };
 }
 
 /** The up-to-date object, held for a change. Undefined when the step has to wait for it. */

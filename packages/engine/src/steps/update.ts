@@ -1,11 +1,11 @@
 import { newId } from '../ids.js';
 import type { Change } from '../journal/events.js';
-import type { HeldObject } from '../journal/holdings.js';
+import { amend, statusInUse, type HeldObject } from '../journal/holdings.js';
 import { OPPOSITE } from '../plan/rollback.js';
 import { whyNotSuspendable } from '../plan/suspension.js';
-import { fieldOf, isSame } from '../plan/values.js';
+import { fieldOf, isRecord, isSame } from '../plan/values.js';
 import { PutOff, type Attempt } from './attempt.js';
-import { checkState, UnusableState, withState } from './results.js';
+import { checkState, driftOf, UnusableState, withState } from './results.js';
 import type { Setback } from './setback.js';
 import { holdForChange, leaveOrHold } from './shared.js';
 
@@ -22,9 +22,11 @@ function send(
   previous?: unknown,
 ) {
   attempt.rename(attempt.binding.steps[method]);
+  // A repair makes two different calls for one change.
+  const callKey = method === change.verb ? change.callKey : `${change.callKey}${method}`;
   return attempt.locked(object, async () => {
     await attempt.intend(change);
-    return attempt.call(method, object, { callKey: change.callKey, previous });
+    return attempt.call(method, object, { callKey, previous });
   });
 }
 
@@ -45,6 +47,7 @@ export async function update(attempt: Attempt, given: Change): Promise<void> {
     // Another account may have asked for the same already.
     const isDone =
       given.state === undefined &&
+      !before.details.stale &&
       isSame(before.input, given.input) &&
       isSame(before.needs, given.needs);
     return { ...given, before, verb: isDone ? 'record' : given.verb };
@@ -54,23 +57,22 @@ export async function update(attempt: Attempt, given: Change): Promise<void> {
   const { input, needs = [] } = change;
   const isReused = object.status === 'left-behind';
 
+  const { binding } = attempt;
   let changed: HeldObject = {
     ...object,
     needs,
-    status: isReused ? 'active' : object.status,
-    asked: object.sharedKey === undefined ? undefined : input,
-    details: { ...object.details, reason: undefined, undone: undefined },
+    status: statusInUse(object),
+    asked: object.asked && { version: binding.version, input },
+    details: {
+      ...object.details,
+      reason: undefined,
+      undone: undefined,
+      listed: object.details.listed ?? (binding.listed || undefined),
+      retain: object.details.retain || binding.host.retain,
+    },
   };
-  if (change.verb === 'update') {
-    changed = { ...changed, input };
-    const subject = { ...changed, state: change.state ?? object.state };
-    changed = resulting(
-      attempt,
-      'update',
-      changed,
-      await send(attempt, 'update', subject, change, object.input),
-    );
-  }
+  if (change.verb === 'update') changed = await sendUpdate(attempt, changed, change);
+  const replaced = attempt.objects.get(change.replaces);
   const effect = isReused ? 'linked' : change.verb === 'update' ? 'updated' : undefined;
   attempt.record({
     event: {
@@ -79,8 +81,33 @@ export async function update(attempt: Attempt, given: Change): Promise<void> {
       remoteId: changed.remoteId,
       change: attempt.step.change ? undefined : change,
     },
-    puts: [{ ...changed, held: undefined }],
+    puts: [{ ...changed, held: undefined }, ...(replaced ? [{ ...replaced, retired: true }] : [])],
   });
+}
+
+async function sendUpdate(
+  attempt: Attempt,
+  object: HeldObject,
+  change: Change,
+): Promise<HeldObject> {
+  const { stale } = object.details;
+  const previous =
+    stale && isRecord(stale.input) ? { ...stale.input, ...object.input } : object.input;
+  const wanted = amend({ ...object, input: change.input }, { stale: undefined });
+  const subject = { ...wanted, state: change.state ?? object.state };
+  const reply = await send(attempt, 'update', subject, change, previous);
+  const updated = resulting(attempt, 'update', wanted, reply);
+  if (change.state === undefined || whyNotSuspendable(object, attempt.binding)) return updated;
+
+  // Drift that an update cannot reach may be a suspension that was made or lifted by hand.
+  const method = object.status === 'suspended' ? 'suspend' : 'resume';
+  const persists = driftOf(attempt.binding, object.state, change.state).some(({ field, to }) =>
+    isSame(fieldOf(updated.state, field), to),
+  );
+  if (!persists && method === 'resume') return updated;
+  const toggled = await send(attempt, method, updated, change);
+  attempt.rename(attempt.binding.steps.update);
+  return fieldOf(toggled, 'impossible') ? updated : resulting(attempt, method, updated, toggled);
 }
 
 export async function suspendOrResume(

@@ -161,7 +161,8 @@ export class World {
     const options = { step: step.resource, wait: false };
     if (step.error.code === 'foreign')
       return client.runs.resolve(id, { ...options, as: 'abandon' });
-    if (!step.error.message.includes('cannot look for')) return client.runs.retry(id, options);
+    if (!step.error.message.includes('cannot look for'))
+      return client.runs.retry(id, { wait: false });
     const made = service.objects().find(({ data }) => data.ref === step.key);
     return client.runs.resolve(id, {
       ...options,
