@@ -41,7 +41,7 @@ export async function main(parameters: string[], surroundings: Surroundings): Pr
   registerInit(program, cli);
   registerSetUp(program, cli);
   registerServices(program, cli);
-  registerNewPlugin(program);
+  registerNewPlugin(program, cli);
   program.helpCommand(true);
 
   try {
