@@ -143,7 +143,7 @@ describe('teams and repositories', () => {
 
   test.each(['a b', '..', 'a/b', 'x.git'])('the repository name %j is refused', async (name) => {
     const { object } = await setUp();
-    expect(() => object('repository', { name })).toThrow('A repository');
+    await expect(object('repository', { name }).create()).rejects.toThrow('A repository');
   });
 });
 

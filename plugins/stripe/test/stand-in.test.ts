@@ -103,7 +103,8 @@ describe('a customer', () => {
     'refuses the metadata %j',
     async (metadata) => {
       const { object } = await setUp();
-      expect(() => object('customer', { ...ada, metadata })).toThrow('metadata key');
+      const creating = object('customer', { ...ada, metadata }).create();
+      await expect(creating).rejects.toThrow('metadata key');
     },
   );
 
