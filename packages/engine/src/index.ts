@@ -25,5 +25,5 @@ export type { ProvisioEvent } from './observe/public-events.js';
 export type { Plan, PlanStep } from './plan/dry-run.js';
 export type { Problem } from './problem.js';
 export type { Provisio } from './provisio.js';
-export { transactionToken } from './steps/method-call.js';
+export { transactionToken } from './steps/step-context.js';
 export type { Dispatcher } from './worker/dispatcher.js';

@@ -1,5 +1,6 @@
 import { HttpError, StepError } from '@provisio/core';
 import { nameOf, type Prepared } from './request.js';
+import type { Abortable } from './session.js';
 
 const REFRESH_MARGIN_MS = 60_000;
 
@@ -13,10 +14,10 @@ export class BearerToken {
   constructor(private readonly fetchToken: FetchToken) {}
 
   /** Without a token `request` is never sent, so this throws only `refused` or `try-later`. */
-  async for(request: Prepared, signal: AbortSignal | undefined): Promise<string> {
+  async for(request: Prepared, signal: Abortable | undefined): Promise<string> {
     if (this.current && Date.now() < this.current.refreshAt) return this.current.token;
     try {
-      signal?.throwIfAborted();
+      if (signal?.aborted) throw new Error('It was aborted.');
       this.fetching ??= this.refresh().finally(() => (this.fetching = undefined));
       return await unlessAborted(this.fetching, signal);
     } catch (cause) {
@@ -54,7 +55,7 @@ function withoutToken(request: Prepared, cause: unknown): HttpError {
 }
 
 // The fetch is shared, so one caller's abort ends only that caller's wait.
-function unlessAborted(token: Promise<string>, signal: AbortSignal | undefined): Promise<string> {
+function unlessAborted(token: Promise<string>, signal: Abortable | undefined): Promise<string> {
   if (!signal) return token;
   return new Promise((resolve, reject) => {
     signal.addEventListener('abort', reject);

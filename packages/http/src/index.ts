@@ -1,2 +1,2 @@
 export { createHttpClient } from './client.js';
-export type { FinishedCall, HttpClient, OutgoingCall, SessionHooks } from './session.js';
+export type { Abortable, FinishedCall, HttpClient, OutgoingCall, SessionHooks } from './session.js';

@@ -13,9 +13,16 @@ export interface FinishedCall extends OutgoingCall {
   retryAfterMs?: number;
 }
 
+/** As much of an AbortSignal as a session uses. */
+export interface Abortable {
+  readonly aborted: boolean;
+  addEventListener(type: 'abort', listener: () => void): void;
+  removeEventListener(type: 'abort', listener: () => void): void;
+}
+
 /** How the caller of one method steers and watches that method's requests. */
 export interface SessionHooks {
-  signal?: AbortSignal;
+  signal?: Abortable;
   /** Awaited before each request to the service. When it throws, nothing is sent. */
   before?(call: OutgoingCall): void | Promise<void>;
   /** Called at the last moment before the request leaves. When it throws, nothing is sent. */

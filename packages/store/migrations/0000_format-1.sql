@@ -20,7 +20,7 @@ CREATE TABLE "provisio"."encryption_keys" (
 CREATE TABLE "provisio"."journal" (
 	"run_id" text NOT NULL,
 	"sequence" integer NOT NULL,
-	"events" jsonb NOT NULL,
+	"events" json NOT NULL,
 	"arrival" bigint GENERATED ALWAYS AS IDENTITY (sequence name "provisio"."journal_arrival_seq" INCREMENT BY 1 MINVALUE 1 MAXVALUE 9223372036854775807 START WITH 1 CACHE 1),
 	"position" bigint,
 	CONSTRAINT "journal_run_id_sequence_pk" PRIMARY KEY("run_id","sequence")

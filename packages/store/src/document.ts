@@ -13,14 +13,13 @@ export type Seal = (text: string) => string | undefined;
 
 export type Unseal = (ciphertext: string) => string;
 
-// eslint-disable-next-line no-control-regex
-const UNSTORABLE = /\u0000|\p{Surrogate}/u;
-
-export const isStorable = (text: string): boolean => !UNSTORABLE.test(text);
+export const isStorable = (text: string): boolean => text.isWellFormed() && !text.includes('\0');
 
 const tagged = (kind: string, value: unknown) => ({ $: kind, value });
 
-/** With `sealedFields`, `seal` sees only the strings beneath a field of one of those names. */
+/**
+ * What needs no change is not copied. With `sealedFields`, `seal` sees only the strings beneath a field of one of those names.
+ */
 export function encode(value: unknown, seal?: Seal, sealedFields?: ReadonlySet<string>): Document {
   return encodeValue(value, seal, sealedFields) as Document;
 }
@@ -33,23 +32,47 @@ function encodeValue(value: unknown, seal?: Seal, fields?: ReadonlySet<string>):
   }
   if (typeof value === 'bigint') return tagged('integer', String(value));
   if (typeof value !== 'object' || value === null) return value;
-  if (Array.isArray(value)) return value.map((item) => encodeValue(item, seal, fields));
+  if (Array.isArray(value)) return encodeArray(value, seal, fields);
   if (value instanceof Date) return tagged('date', value.toJSON());
+  const isPlain = Object.getPrototypeOf(value) === Object.prototype;
+  return encodeObject(isPlain ? (value as Fields) : { ...value }, seal, fields);
+}
 
-  const source = value as Record<string, unknown>;
-  const names = Object.keys(source);
-  const member = (name: string) =>
-    encodeValue(source[name], seal, fields?.has(name) ? undefined : fields);
-  if (names.some(isAwkwardName)) {
-    const defined = names.filter((name) => source[name] !== undefined);
-    return tagged(
-      'entries',
-      defined.map((name) => [encodeValue(name), member(name)]),
-    );
+type Fields = Record<string, unknown>;
+
+function encodeArray(items: unknown[], seal?: Seal, fields?: ReadonlySet<string>): unknown[] {
+  let result = items;
+  for (let index = 0; index < items.length; index++) {
+    const encoded = encodeValue(items[index], seal, fields);
+    if (encoded === items[index]) continue;
+    if (result === items) result = [...items];
+    result[index] = encoded;
   }
-  const result: Record<string, unknown> = {};
-  for (const name of names) result[name] = member(name);
   return result;
+}
+
+function encodeObject(source: Fields, seal?: Seal, fields?: ReadonlySet<string>): unknown {
+  let result = source;
+  for (const name in source) {
+    const member = source[name];
+    if (member === undefined) continue;
+    if (isAwkwardName(name)) return encodeEntries(source, seal, fields);
+    const encoded = encodeValue(member, seal, fields?.has(name) ? undefined : fields);
+    if (encoded === member) continue;
+    if (result === source) result = { ...source };
+    result[name] = encoded;
+  }
+  return result;
+}
+
+function encodeEntries(source: Fields, seal?: Seal, fields?: ReadonlySet<string>): unknown {
+  const entries = Object.entries(source)
+    .filter(([, member]) => member !== undefined)
+    .map(([name, member]) => [
+      encodeValue(name),
+      encodeValue(member, seal, fields?.has(name) ? undefined : fields),
+    ]);
+  return tagged('entries', entries);
 }
 
 const isAwkwardName = (name: string) => name === '$' || name === '__proto__' || !isStorable(name);

@@ -5,6 +5,7 @@ import {
   customType,
   index,
   integer,
+  json,
   jsonb,
   pgSchema,
   primaryKey,
@@ -139,7 +140,8 @@ export const journal = provisio.table(
   {
     runId: text('run_id').notNull(),
     sequence: integer('sequence').notNull(),
-    events: document('events').notNull(),
+    /** Not `jsonb`: nothing looks inside it, and text is cheaper to write. */
+    events: json('events').notNull(),
     arrival: bigint('arrival', { mode: 'number' }).generatedAlwaysAsIdentity(),
     /** Its place in the event feed, given once it has been committed. */
     position: bigint('position', { mode: 'number' }),

@@ -28,7 +28,7 @@ const commit = (id, more) =>
     fence: 1,
     sequence: 0,
     read: 0,
-    events: [id],
+    events: JSON.stringify([id]),
     ...more,
   });
 const object = (key, more) => ({
@@ -58,7 +58,7 @@ test('one bad row does not fail its batch mates, and its error holds none of its
   await Promise.all(ids.map((id) => submit(id)));
   const puts = (id) => [object(id, { status: id === 'bad' ? null : 'active' })];
   const results = await Promise.allSettled(
-    ids.map((id) => commit(id, { puts: puts(id), events: ['personal'] })),
+    ids.map((id) => commit(id, { puts: puts(id), events: '["personal"]' })),
   );
   expect(results.map(({ status }) => status)).toEqual(['fulfilled', 'rejected', 'fulfilled']);
   expect(JSON.stringify([results[1].reason.message, results[1].reason.cause])).not.toContain(

@@ -105,10 +105,12 @@ export function amend(object: HeldObject, details: Details): HeldObject {
   return { ...object, details: { ...object.details, ...details } };
 }
 
+const NONE: readonly HeldObject[] = [];
+
 /** An account's objects. They are never changed in place. */
 export class Holdings {
   private readonly byKey = new Map<string, HeldObject>();
-  private readonly byName = new Map<string, Map<string, HeldObject>>();
+  private readonly byName = new Map<string, HeldObject[]>();
 
   /** Built when first needed. It may hold keys that have since been dropped or changed. */
   private byRemoteId: Map<string | undefined, Set<string>> | undefined;
@@ -125,12 +127,12 @@ export class Holdings {
     return key === undefined ? undefined : this.byKey.get(key);
   }
 
-  named(name: string): HeldObject[] {
-    return [...(this.byName.get(name)?.values() ?? [])];
+  named(name: string): readonly HeldObject[] {
+    return this.byName.get(name) ?? NONE;
   }
 
   current(name: string): HeldObject | undefined {
-    return this.byName.has(name) ? this.named(name).findLast(isCurrent) : undefined;
+    return this.byName.get(name)?.findLast(isCurrent);
   }
 
   /** Another record, in use, of the very same remote object. */
@@ -160,13 +162,20 @@ export class Holdings {
     if (earlier && earlier.name !== object.name) this.drop(earlier);
     this.index(object);
     this.byKey.set(object.key, object);
-    const sameName = this.byName.get(object.name) ?? new Map<string, HeldObject>();
-    this.byName.set(object.name, sameName.set(object.key, object));
+    const sameName = this.named(object.name);
+    const position = earlier ? sameName.indexOf(earlier) : -1;
+    this.byName.set(
+      object.name,
+      position < 0 ? sameName.concat(object) : sameName.with(position, object),
+    );
   }
 
   drop({ key, name }: HeldObject): void {
     this.byKey.delete(key);
-    this.byName.get(name)?.delete(key);
+    this.byName.set(
+      name,
+      this.named(name).filter((object) => object.key !== key),
+    );
   }
 
   /** What methods and mappings get as `needs`. */

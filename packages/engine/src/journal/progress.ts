@@ -6,23 +6,16 @@ import type { Message } from './request.js';
 export type StepStatus =
   'pending' | 'running' | 'sleeping' | 'waiting' | 'done' | 'skipped' | 'failed' | 'halted';
 
-export interface StepProgress {
-  readonly index: number;
-  readonly stage: Stage;
-  /** Its position within the stage. */
-  readonly position: number;
-  readonly plan: PlannedStep;
-  /** The steps that it comes after. */
-  readonly after: StepProgress[];
-  readonly followers: StepProgress[];
+export class StepProgress {
+  readonly followers: StepProgress[] = [];
   name: string;
-  status: StepStatus;
+  status: StepStatus = 'pending';
   /** How many of `after` have yet to end. */
   blockers: number;
   /** Calls sent. */
-  attempts: number;
+  attempts = 0;
   /** Attempts used up. */
-  failures: number;
+  failures = 0;
   change?: Change;
   effect?: ResourceChange;
   remoteId?: string;
@@ -42,6 +35,19 @@ export interface StepProgress {
   stuckSince?: number;
   /** When a call of its last ended in an unknown outcome. */
   unknownAt?: number;
+
+  constructor(
+    readonly index: number,
+    readonly stage: Stage,
+    /** Its position within the stage. */
+    readonly position: number,
+    readonly plan: PlannedStep,
+    /** The steps that it comes after. */
+    readonly after: StepProgress[],
+  ) {
+    this.name = plan.name;
+    this.blockers = after.length;
+  }
 }
 
 const ENDED = new Set<StepStatus>(['done', 'skipped', 'failed']);
@@ -98,19 +104,8 @@ export class Progress {
     const first = this.steps.length;
     for (const plan of plans) {
       const after = plan.after.map((position) => this.stepAt(first + position));
-      const step: StepProgress = {
-        index: this.steps.length,
-        stage,
-        position: this.steps.length - first,
-        plan,
-        after,
-        followers: [],
-        name: plan.name,
-        status: 'pending',
-        blockers: after.length,
-        attempts: 0,
-        failures: 0,
-      };
+      const index = this.steps.length;
+      const step = new StepProgress(index, stage, index - first, plan, after);
       this.steps.push(step);
       for (const earlier of after) earlier.followers.push(step);
       if (step.blockers === 0) this.open.add(step);
@@ -132,9 +127,14 @@ export class Progress {
     step.startedAt ??= event.at;
     step.wakeAt = undefined;
     step.inDoubt = event.type === 'halted' ? event.inDoubt : undefined;
-    if ('change' in event && event.change) step.change = event.change;
-    if ('problem' in event && event.problem) step.problem = event.problem;
-    if ('unknown' in event && event.unknown) step.unknownAt = event.at;
+    const { change, problem, unknown } = event as {
+      change?: Change;
+      problem?: Problem;
+      unknown?: boolean;
+    };
+    if (change) step.change = change;
+    if (problem) step.problem = problem;
+    if (unknown) step.unknownAt = event.at;
     transition(step, event);
     if (event.type === 'failed' && !event.tolerated) this.failure ??= event.problem;
     if (!ENDED.has(step.status)) return;

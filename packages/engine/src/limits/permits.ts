@@ -1,3 +1,4 @@
+import type { Abortable } from '@provisio/http';
 import { retimePermits, Store, takePermits } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import { settingsToken, type Settings } from '../config/settings.js';
@@ -42,7 +43,7 @@ export class Permits {
   }
 
   /** Waits for one of the name's slots. Undefined once `signal` is aborted. */
-  take(name: string, slots: number, lingerMs: number, signal: AbortSignal) {
+  take(name: string, slots: number, lingerMs: number, signal: Abortable) {
     return new Promise<Permit | undefined>((resolve) => {
       if (signal.aborted) return resolve(undefined);
       const queue = this.queues.get(name) ?? this.newQueue(name, slots, lingerMs);

@@ -1,3 +1,4 @@
+import type { Abortable } from '@provisio/http';
 import type { Limits } from '@provisio/core';
 import type { Permit, Permits } from './permits.js';
 
@@ -52,7 +53,7 @@ export class RequestLimits {
   }
 
   /** Waits until one request may leave. Resolves with what to call when it has ended. */
-  async enter(signal: AbortSignal): Promise<() => void> {
+  async enter(signal: Abortable): Promise<() => void> {
     const { permits, provider, perSecond, concurrent } = this;
     // A rate's slot is reused a whole window after its request has arrived, so no window at the
     // service holds more requests than there are slots, however the network delays them.

@@ -38,10 +38,12 @@ const touchesImmutable = ({ resource }: Binding, fields: string[]) =>
 /** Compares an object with what it should be. No I/O. */
 export function decide(binding: Binding, desired: Desired, objects: Holdings): Decision {
   const object = objects.current(desired.name);
-  const anew = (deleteFirst?: boolean): Decision => ({
-    ...(reuse(binding, desired, objects) ?? { do: 'create', deleteFirst }),
-    replaces: object,
-  });
+  const anew = (deleteFirst?: boolean): Decision => {
+    const reused = reuse(binding, desired, objects);
+    return reused
+      ? { ...reused, replaces: object }
+      : { do: 'create', deleteFirst, replaces: object };
+  };
   if (!object || object.status === 'missing') return anew();
   if (object.type !== binding.type || object.sharedKey !== desired.sharedKey) return anew();
 
@@ -121,7 +123,8 @@ function reuse(binding: Binding, desired: Desired, objects: Holdings) {
 /** The record of an object that is about to be made. */
 export function blankObject(binding: Binding, key: string, desired: Desired): HeldObject {
   const { name, input, needs, sharedKey } = desired;
-  const object: HeldObject = {
+  // Every field is there from the start, which keeps later copies on V8's fast path.
+  return {
     key,
     name,
     provider: binding.provider.name,
@@ -134,9 +137,15 @@ export function blankObject(binding: Binding, key: string, desired: Desired): He
     remoteId: undefined,
     version: binding.version,
     needs,
-    details: { listed: binding.listed || undefined, retain: binding.host.retain || undefined },
+    sharedKey,
+    held: undefined,
+    asked: sharedKey === undefined ? undefined : { version: binding.version, input },
+    details: {
+      listed: binding.listed || undefined,
+      retain: binding.host.retain || undefined,
+      doubt: undefined,
+      madeAt: undefined,
+      triggered: undefined,
+    },
   };
-  return sharedKey === undefined
-    ? object
-    : { ...object, sharedKey, asked: { version: binding.version, input } };
 }

@@ -41,10 +41,19 @@ export function fieldChanges(a: unknown, b: unknown): FieldChange[] {
 
 /** As it would read back once stored, so that a plugin sees the same before and after a crash. */
 export function withoutUndefined(value: unknown): unknown {
+  if (!holdsUndefined(value)) return value;
   if (Array.isArray(value)) return value.map(withoutUndefined);
-  if (!isRecord(value)) return value;
   const defined = Object.entries(value).filter(([, member]) => member !== undefined);
   return Object.fromEntries(defined.map(([name, member]) => [name, withoutUndefined(member)]));
+}
+
+function holdsUndefined(value: unknown): value is object {
+  if (typeof value !== 'object' || value === null) return false;
+  for (const name in value) {
+    const member = (value as Record<string, unknown>)[name];
+    if (member === undefined || holdsUndefined(member)) return true;
+  }
+  return false;
 }
 
 /** RFC 7396: null removes a field, and objects merge. */

@@ -111,7 +111,7 @@ export class HeldRun {
   }
 
   note(event: RunEventBody, records?: Records): void {
-    this.record({ ...event, at: this.services.clock.now() }, records);
+    this.record(Object.assign({ at: this.services.clock.now() }, event), records);
   }
 
   amend(records: Records): void {

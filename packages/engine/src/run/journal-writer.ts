@@ -166,8 +166,9 @@ export class JournalWriter {
       fence,
       sequence: this.sequence,
       read: this.read,
+      events: undefined,
     };
-    if (events.length > 0) commit.events = this.vault.sealRecord(events);
+    if (events.length > 0) commit.events = JSON.stringify(this.vault.sealRecord(events));
     if (this.needsRenewal) commit.leaseMs = leaseMs;
     const latest = new Map(changes.map((change) => [change.object.key, change]));
     for (const { object, dropped } of latest.values()) {

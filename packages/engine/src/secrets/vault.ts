@@ -1,6 +1,6 @@
 import type { z } from '@provisio/core';
 import { hasSecrets, secretsIn } from '@provisio/core/internal';
-import { decode, encode, type Document } from '@provisio/store/internal';
+import { decode, encode, MASK, type Document } from '@provisio/store/internal';
 import type { Credentials } from './credentials.js';
 import type { Keyring } from './keyring.js';
 import { redact } from './redact.js';
@@ -60,6 +60,10 @@ export class Vault {
   /** A copy with every string that holds a secret replaced by the mask. */
   mask<Value>(value: Value): Value {
     return decode<Value>(encode(value, (text) => (this.isSecret(text) ? '' : undefined)));
+  }
+
+  maskText(text: string): string {
+    return this.isSecret(text) ? MASK : text;
   }
 
   redact(message: string): string {

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { encode, type Session } from '@provisio/store/internal';
-import type { Change, SkipReason, StepEventBody } from '../journal/events.js';
+import type { Change, SkipReason, StepEvent, StepEventBody } from '../journal/events.js';
 import type { HeldObject, Holdings } from '../journal/holdings.js';
 import type { StepProgress } from '../journal/progress.js';
 import type { Permit } from '../limits/permits.js';
@@ -8,8 +8,9 @@ import type { Problem } from '../problem.js';
 import type { HeldRun, Records } from '../run/held-run.js';
 import type { Vault } from '../secrets/vault.js';
 import type { Binding } from '../wiring/binding.js';
-import type { CallExtras, CallSite, MethodCall, MethodName } from './method-call.js';
+import type { CallSite, MethodCall, MethodName } from './method-call.js';
 import { Setback } from './setback.js';
+import type { CallExtras } from './step-context.js';
 
 export interface StepOutcome extends Records {
   event: StepEventBody;
@@ -169,14 +170,8 @@ export class Attempt implements CallSite {
     }
   }
 
-  private eventOf({ event }: StepOutcome) {
-    const { step } = this;
-    return {
-      ...event,
-      at: this.now,
-      step: step.index,
-      name: this.name,
-      resource: step.plan.resource,
-    };
+  private eventOf({ event }: StepOutcome): StepEvent {
+    const { index: step, plan } = this.step;
+    return Object.assign({ at: this.now, step, name: this.name, resource: plan.resource }, event);
   }
 }

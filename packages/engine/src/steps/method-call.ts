@@ -1,27 +1,16 @@
-import {
-  HttpError,
-  token,
-  tokens,
-  type Clock,
-  type Logger,
-  type StepContext,
-} from '@provisio/core';
-import type { Resolvable } from '@provisio/core/internal';
+import { HttpError, tokens, type Clock, type Logger, type StepContext } from '@provisio/core';
 import type { FinishedCall, OutgoingCall, SessionHooks } from '@provisio/http';
-import type { Transaction } from '@provisio/store/internal';
-import { inject, injectable, type InjectionToken } from 'tsyringe';
+import { inject, injectable } from 'tsyringe';
 import { settingsToken, type Settings } from '../config/settings.js';
 import type { HeldObject, Holdings } from '../journal/holdings.js';
 import { Traffic, type Lane } from '../limits/traffic.js';
-import { stepLogger } from '../observe/step-logger.js';
 import { Telemetry } from '../observe/telemetry.js';
 import { Credentials } from '../secrets/credentials.js';
 import type { Vault } from '../secrets/vault.js';
 import type { Binding } from '../wiring/binding.js';
+import { LightSignal } from './light-signal.js';
 import { Setback, toSetback } from './setback.js';
-
-/** In a local action: the Drizzle transaction that also journals it. */
-export const transactionToken = token<Transaction>('transaction');
+import { Context, type CallExtras } from './step-context.js';
 
 export type MethodName =
   'create' | 'find' | 'read' | 'readById' | 'update' | 'delete' | 'suspend' | 'resume';
@@ -38,14 +27,6 @@ export interface CallSite {
   /** Throws when no request may leave any more. */
   guard?(): void;
   requesting?(): void;
-}
-
-/** What a method gets beyond its object's own key, input, state and needs. */
-export interface CallExtras {
-  callKey?: string;
-  previous?: unknown;
-  id?: string;
-  transaction?: Transaction;
 }
 
 @injectable()
@@ -67,8 +48,7 @@ export class Caller {
 
 /** One call of one method, watching its requests to learn what a throw really means. */
 export class MethodCall implements SessionHooks {
-  readonly signal: AbortSignal;
-  private readonly controller = new AbortController();
+  readonly signal = new LightSignal();
   private readonly lane: Lane;
   private exits: (() => void)[] | undefined;
   private abandon: ((setback: Setback) => void) | undefined;
@@ -82,7 +62,6 @@ export class MethodCall implements SessionHooks {
     private readonly caller: Caller,
     private readonly site: CallSite,
   ) {
-    this.signal = this.controller.signal;
     this.lane = caller.traffic.of(site.binding.provider);
   }
 
@@ -96,12 +75,18 @@ export class MethodCall implements SessionHooks {
     try {
       return await new Promise((resolve, reject) => {
         this.abandon = reject;
-        const { resource } = this.site.binding;
+        const { site, caller, signal } = this;
+        const { resource, provider } = site.binding;
         const implementation = resource[method] as (context: StepContext) => unknown;
-        Promise.resolve(implementation.call(resource, this.contextFor(object, extras))).then(
-          resolve,
-          reject,
+        const context = new Context(
+          provider.http(this),
+          signal,
+          caller.logger,
+          site,
+          object,
+          extras,
         );
+        Promise.resolve(implementation.call(resource, context)).then(resolve, reject);
       });
     } catch (thrown) {
       throw this.interpret(thrown, method, extras.transaction !== undefined);
@@ -114,7 +99,7 @@ export class MethodCall implements SessionHooks {
 
   abort(why: string, excused = false): void {
     this.abandon?.(new Setback('unknown', why, { excused }));
-    this.controller.abort();
+    this.signal.abort();
   }
 
   before(call: OutgoingCall): void | Promise<void> {
@@ -175,32 +160,6 @@ export class MethodCall implements SessionHooks {
       exit?.();
     }
     if (writes) this.writesInFlight += 1;
-  }
-
-  private contextFor(object: HeldObject, { transaction, ...extras }: CallExtras): StepContext {
-    const { binding, vault, objects, signals, where } = this.site;
-    const { provider, waitFor } = binding;
-    const key = object.details.lateKey ?? object.details.markerKey ?? object.key;
-    const resolve = <Value>(wanted: Resolvable<Value>): Value =>
-      wanted === transactionToken && transaction
-        ? (transaction as Value)
-        : provider.container.resolve(wanted as InjectionToken<Value>);
-    const context = {
-      http: provider.http(this),
-      config: provider.config,
-      input: object.input,
-      state: object.state,
-      needs: objects.statesOf(object.needs),
-      key,
-      callKey: extras.callKey ?? key,
-      previous: extras.previous,
-      id: extras.id,
-      payload: waitFor && signals.get(waitFor.signal),
-      signal: this.signal,
-      log: stepLogger(this.caller.logger, vault, where),
-      resolve,
-    };
-    return context;
   }
 
   private interpret(thrown: unknown, method: MethodName, isLocal: boolean): Setback {

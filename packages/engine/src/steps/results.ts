@@ -55,7 +55,7 @@ export function remoteIdOf({ binding, vault }: CallSite, state: unknown): string
     return undefined;
   }
   if (!['string', 'number', 'bigint'].includes(typeof id)) return undefined;
-  const text = vault.mask(String(id));
+  const text = vault.maskText(String(id));
   return isStorable(text) ? text : JSON.stringify(text);
 }
 

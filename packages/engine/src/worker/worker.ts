@@ -141,7 +141,9 @@ export class Worker {
   }
 
   private get usableProviders(): string[] {
-    return [...this.providers].filter((name) => !this.services.wiring.broken.has(name));
+    // One that is only in the container is not known until a request has named it.
+    const { loaded, broken } = this.services.wiring;
+    return [...new Set([...this.providers, ...loaded.keys()])].filter((name) => !broken.has(name));
   }
 
   private async claimDue(): Promise<void> {

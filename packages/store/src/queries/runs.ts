@@ -20,7 +20,7 @@ const selecting = (rest: SQL) =>
     select id, account_id as account, status, request,
       ${toMilliseconds(sql`created_at`)} as "createdAt",
       ${toMilliseconds(sql`finished_at`)} as "finishedAt",
-      (select jsonb_agg(events order by sequence) from provisio.journal where run_id = run.id)
+      (select json_agg(events order by sequence) from provisio.journal where run_id = run.id)
         as journal
     from provisio.runs run where ${rest}`);
 
@@ -96,7 +96,7 @@ const WITHDRAW = new Statement(sql`
     returning id, account_id
   ), journalled as (
     insert into provisio.journal (run_id, sequence, events)
-    select id, 0, ${json('events')} from withdrawn
+    select id, 0, ${text('events')}::json from withdrawn
   )
   update provisio.accounts set open_runs = open_runs - 1,
     status = case when status = 'provisioning' and open_runs = 1 then 'rolled-back' else status end

@@ -1,7 +1,7 @@
 import { sql } from 'drizzle-orm';
 import { Statement, type Session } from '../connection/session.js';
 import type { Document } from '../document.js';
-import { editedTriggers, fromNow, json, toTime } from './fragments.js';
+import { editedTriggers, fromNow, json, text, toTime } from './fragments.js';
 import type { ObjectRow } from './objects.js';
 
 export interface Submission {
@@ -31,7 +31,8 @@ export interface Commit {
   fence: number;
   /** Makes it safe to send a commit again after a lost connection. */
   sequence: number;
-  events?: Document;
+  /** As JSON text, which travels apart from the rest, a line a commit. */
+  events?: string;
   puts?: ObjectRow[];
   drops?: string[];
   /** How many of the inbox's messages the run has read. */
@@ -90,17 +91,19 @@ const WRITE = new Statement<{
       case when fence = 1 then 'claimed' when wake_at is null then 'blocked' else 'due' end as "is"
   ), held as materialized (
     select c.*, case when jsonb_array_length(run.inbox) > c.read then run.inbox end as inbox
-    from jsonb_to_recordset(${json('commits')}) as c (
-      id text, account text, fence int, sequence int, events jsonb, puts jsonb, drops text[],
-      read int, "leaseMs" float8, status text, "wakeAt" float8, finished boolean,
-      "accountChange" jsonb, forget jsonb),
+    from rows from (
+      unnest(string_to_array(${text('events')}, chr(10), '')),
+      jsonb_to_recordset(${json('commits')}) as (
+        id text, account text, fence int, sequence int, puts jsonb, drops text[], read int,
+        "leaseMs" float8, status text, "wakeAt" float8, finished boolean, "accountChange" jsonb,
+        forget jsonb)) as c (events),
       lateral (
         select inbox from provisio.runs
         where id = c.id and fence = c.fence and coalesce(lease_until > '-infinity', false)
         for no key update) as run
   ), journalled as (
     insert into provisio.journal (run_id, sequence, events)
-    select id, sequence, events from held where events is not null
+    select id, sequence, events::json from held where events is not null
     on conflict do nothing
   ), put as (
     insert into provisio.resources (key, account_id, name, provider, type, kind, status, retired,
@@ -154,9 +157,13 @@ const WRITE = new Statement<{
 
 /** Stores writes of distinct accounts in one statement. Each commit is checked against its fence. */
 export async function writeAll(session: Session, writes: Write[]): Promise<Written[]> {
+  const commits = writes.filter((write) => write.kind === 'commit');
   const [result] = await session.run(WRITE, {
     submissions: JSON.stringify(writes.filter(({ kind }) => kind === 'submission')),
-    commits: JSON.stringify(writes.filter(({ kind }) => kind === 'commit')),
+    commits: JSON.stringify(
+      commits.map((commit) => ({ ...commit, kind: undefined, events: undefined })),
+    ),
+    events: commits.map(({ events = '' }) => events).join('\n'),
   });
   return writes.map(({ kind, id }) => {
     if (kind === 'commit') return result?.committed?.[id];
