@@ -4,14 +4,17 @@ import { once } from 'node:events';
 const TOKEN = 'emulate-token';
 const ORG = 'acme';
 const OWNER = 'acme-owner';
+// emulate allows a token 5,000 requests an hour, so the test's own requests have other tokens.
+const OWN_TOKENS = ['test-token-1', 'test-token-2', 'test-token-3'];
 
 /**
  * emulate's GitHub in a process of its own, with one organisation and these users outside it. Its
  * links name a port that it does not listen on, so a list must fit on one page.
  */
 export async function startEmulate(users = ['ada', 'grace']) {
+  const grant = { login: OWNER, scopes: ['repo', 'admin:org', 'delete_repo', 'user'] };
   const seed = {
-    tokens: { [TOKEN]: { login: OWNER, scopes: ['repo', 'admin:org', 'delete_repo', 'user'] } },
+    tokens: Object.fromEntries([TOKEN, ...OWN_TOKENS].map((token) => [token, grant])),
     github: { users: [OWNER, ...users].map((login) => ({ login })), orgs: [{ login: ORG }] },
   };
   const child = fork(new URL('emulate-process.js', import.meta.url), [JSON.stringify(seed)], {
@@ -24,10 +27,12 @@ export async function startEmulate(users = ['ada', 'grace']) {
   ]);
   const url = `http://127.0.0.1:${port}`;
 
+  let sent = 0;
   async function send(method, path, json) {
+    const token = OWN_TOKENS[sent++ % OWN_TOKENS.length];
     const reply = await fetch(url + path, {
       method,
-      headers: { authorization: `Bearer ${TOKEN}`, 'content-type': 'application/json' },
+      headers: { authorization: `Bearer ${token}`, 'content-type': 'application/json' },
       body: json && JSON.stringify(json),
     });
     if (!reply.ok) throw new Error(`${method} ${path} answered ${reply.status}.`);
