@@ -1,0 +1,4 @@
+import { createProvisio } from '@provisio/engine';
+import signUp from './signup.cjs';
+
+await signUp(createProvisio);
