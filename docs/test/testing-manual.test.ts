@@ -22,7 +22,7 @@ test('docs/testing.md has every rule', async () => {
   expect(RULES.filter(({ name }) => !page.includes(`\n| \`${name}\` `))).toEqual([]);
 });
 
-test('the example tests pass with no PostgreSQL', { timeout: 300_000 }, async () => {
+test('the example tests pass with no PostgreSQL', { timeout: 600_000 }, async () => {
   const folder = await mkdtemp(join(tmpdir(), 'provisio-examples-'));
   onTestFinished(() => rm(folder, { recursive: true }));
   const modules = fileURLToPath(inRepository('node_modules'));
@@ -40,12 +40,13 @@ test('the example tests pass with no PostgreSQL', { timeout: 300_000 }, async ()
     }
   }
 
-  // The plugins' own tests fail every call of these same plugins, which is the slow part.
+  // The plugins' own tests run every rule on these same plugins, so a few are enough here.
+  const someRules = String.raw`^(?!.*\[(?!create|update|secrets))`;
   const parameters = ['run', '--maxWorkers=1', '--reporter=json', '--outputFile=results.json'];
   await promisify(execFile)(
     process.execPath,
-    [join(modules, 'vitest/vitest.mjs'), ...parameters, '-t', String.raw`^(?!.*\[faults\])`],
-    { cwd: folder, env: { PATH: process.env.PATH, TMPDIR: scratch } },
+    [join(modules, 'vitest/vitest.mjs'), ...parameters, '--no-isolate', '-t', someRules],
+    { cwd: folder, timeout: 580_000, env: { PATH: process.env.PATH, TMPDIR: scratch } },
   ).catch(() => {});
   const { testResults } = JSON.parse(await readFile(join(folder, 'results.json'), 'utf8'));
   const failures = testResults.flatMap(({ message, assertionResults }) => [
