@@ -1,5 +1,6 @@
 // The engine's own tests, with every engine's runs handed out by BullMQ.
 import { randomUUID } from 'node:crypto';
+import { isFullRun } from '@provisio/test-support';
 import { readdirSync, readFileSync } from 'node:fs';
 import { hasRedis } from '@provisio/test-support/redis';
 import { afterAll, beforeAll, describe, expect, onTestFinished } from 'vitest';
@@ -35,7 +36,7 @@ describe.skipIf(!hasRedis())('through BullMQ', () => {
     expect(counts.delivered).toBeGreaterThan(counts.offered / 2);
   });
 
-  for (const file of process.env.PROVISIO_FULL_TESTS === '1' ? all : SOME) {
+  for (const file of isFullRun ? all : SOME) {
     describe(file, async () => void (await import(new URL(file, folder).href)));
   }
 });

@@ -7,12 +7,13 @@ interface Pending<Write, Result> {
 }
 
 const MOST_IN_A_BATCH = 512;
+const FEWEST_TO_SPLIT = 32;
 const MOST_UNDER_WAY = 3;
 /** A batch this old is taken to be waiting for a lock, such as one of the host's transactions. */
 const STUCK_MS = 250;
 
 /**
- * Sends all the writes that are ready as one statement. What arrives meanwhile forms the next batch,
+ * Sends the writes that are ready as one statement. What arrives meanwhile forms the next batch,
  * so batches grow with the load and no write waits for a timer. An account's writes keep their order.
  */
 export class GroupCommit<Write extends { account: string }, Result> {
@@ -41,28 +42,33 @@ export class GroupCommit<Write extends { account: string }, Result> {
     this.scheduled = true;
     setImmediate(() => {
       this.scheduled = false;
-      void this.flush();
+      // Runs that all wait for one batch would take turns with the database, each idle in turn.
+      const { length } = this.queue;
+      void this.flush(length < FEWEST_TO_SPLIT ? length : Math.ceil(length / 2));
     });
   }
 
-  private async flush(): Promise<void> {
-    const batch = this.take();
+  private async flush(most: number): Promise<void> {
+    const batch = this.take(Math.min(most, MOST_IN_A_BATCH));
     if (batch.length === 0) return;
     this.underWay += 1;
     this.lastStartedAt = performance.now();
     clearTimeout(this.stuckCheck);
     this.stuckCheck = setTimeout(() => this.isStuck() && this.schedule(), STUCK_MS + 1).unref();
-    await this.settle(batch);
+    const answer = await this.attempt(batch);
     this.underWay -= 1;
     for (const { write } of batch) this.busyAccounts.delete(write.account);
-    if (this.queue.length > 0) this.schedule();
+    if (this.queue.length === 0) return answer();
+    // The database works on the next batch while this one's runs go on.
+    void this.flush(this.queue.length);
+    setImmediate(answer);
   }
 
-  private take(): Pending<Write, Result>[] {
+  private take(most: number): Pending<Write, Result>[] {
     const batch: Pending<Write, Result>[] = [];
     this.queue = this.queue.filter((pending) => {
       const { account } = pending.write;
-      if (batch.length === MOST_IN_A_BATCH || this.busyAccounts.has(account)) return true;
+      if (batch.length === most || this.busyAccounts.has(account)) return true;
       this.busyAccounts.add(account);
       batch.push(pending);
       return false;
@@ -70,19 +76,20 @@ export class GroupCommit<Write extends { account: string }, Result> {
     return batch;
   }
 
-  /** A refused batch is halved until the write at fault stands alone. */
-  private async settle(batch: Pending<Write, Result>[]): Promise<void> {
+  /**
+   * Resolves with the function that tells the writers. A refused batch is halved until the write at
+   * fault stands alone.
+   */
+  private async attempt(batch: Pending<Write, Result>[]): Promise<() => void> {
     try {
       const results = await this.send(batch.map(({ write }) => write));
-      batch.forEach(({ resolve }, index) => resolve(results[index] as Result));
+      return () => batch.forEach(({ resolve }, index) => resolve(results[index] as Result));
     } catch (error) {
-      if (batch.length === 1 || isPassing(error)) {
-        for (const { reject } of batch) reject(error);
-        return;
-      }
+      if (batch.length === 1 || isPassing(error))
+        return () => batch.forEach(({ reject }) => reject(error));
       const half = batch.length >> 1;
-      await this.settle(batch.slice(0, half));
-      await this.settle(batch.slice(half));
+      (await this.attempt(batch.slice(0, half)))();
+      return this.attempt(batch.slice(half));
     }
   }
 }

@@ -45,12 +45,12 @@ const object = (key, more) => ({
 });
 
 test('the writes of all runs that are ready share one transaction', async () => {
-  const ids = Array.from({ length: 50 }, (_, index) => `many-${index}`);
+  const ids = Array.from({ length: 30 }, (_, index) => `many-${index}`);
   await Promise.all(ids.map((id) => submit(id)));
   await Promise.all(ids.map((id) => commit(id)));
   const rows =
     await sql`select xmin::text, count(*)::int from provisio.journal where run_id like 'many-%' group by 1`;
-  expect(rows.map(({ count }) => count)).toEqual([50]);
+  expect(rows.map(({ count }) => count)).toEqual([30]);
 });
 
 test('one bad row does not fail its batch mates, and its error holds none of its values', async () => {

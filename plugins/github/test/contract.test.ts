@@ -1,3 +1,4 @@
+import { isFullRun } from '@provisio/test-support';
 import { describeProvider } from '@provisio/testing';
 import { startGitHubStandIn } from '../src/fake/index.js';
 import plugin from '../src/index.js';
@@ -19,8 +20,10 @@ describeProvider(plugin, {
   samples,
 });
 
-describeProvider(plugin, {
-  name: 'The contract, on emulate',
-  service: () => startEmulate(),
-  samples,
-});
+if (isFullRun) {
+  describeProvider(plugin, {
+    name: 'The contract, on emulate',
+    service: () => startEmulate(),
+    samples,
+  });
+}

@@ -1,4 +1,5 @@
 import { hasPowerDns } from '@provisio/test-support/powerdns';
+import { isFullRun } from '@provisio/test-support';
 import { describeProvider } from '@provisio/testing';
 import { describe } from 'vitest';
 import { startPowerDnsStandIn } from '../src/fake/index.js';
@@ -23,6 +24,8 @@ describeProvider(plugin, {
   samples,
 });
 
-describe.skipIf(!hasPowerDns())('on the real PowerDNS', () => {
-  describeProvider(plugin, { service: startRealServer, samples });
-});
+if (isFullRun) {
+  describe.skipIf(!hasPowerDns())('on the real PowerDNS', () => {
+    describeProvider(plugin, { service: startRealServer, samples });
+  });
+}

@@ -1,4 +1,5 @@
 import { hasRabbitMq, startRabbitMq } from '@provisio/test-support/rabbitmq';
+import { isFullRun } from '@provisio/test-support';
 import { describeProvider } from '@provisio/testing';
 import { describe } from 'vitest';
 import { startRabbitMqStandIn } from '../src/fake/index.js';
@@ -52,6 +53,8 @@ describeProvider(plugin, {
   samples,
 });
 
-describe.skipIf(!hasRabbitMq())('on the real RabbitMQ', () => {
-  describeProvider(plugin, { service: startRealServer, samples });
-});
+if (isFullRun) {
+  describe.skipIf(!hasRabbitMq())('on the real RabbitMQ', () => {
+    describeProvider(plugin, { service: startRealServer, samples });
+  });
+}

@@ -1,3 +1,4 @@
+import { isFullRun } from '@provisio/test-support';
 import { describeProvider } from '@provisio/testing';
 import { startScimStandIn } from '../src/fake/index.js';
 import plugin from '../src/index.js';
@@ -18,4 +19,6 @@ describeProvider(plugin, {
   samples,
 });
 
-describeProvider(plugin, { name: 'The contract, on SCIMMY', service: startScimmy, samples });
+if (isFullRun) {
+  describeProvider(plugin, { name: 'The contract, on SCIMMY', service: startScimmy, samples });
+}

@@ -1,3 +1,4 @@
+import { isFullRun } from '@provisio/test-support';
 import { describeProvider } from '@provisio/testing';
 import { startStripeStandIn } from '../src/fake/index.js';
 import plugin from '../src/index.js';
@@ -20,26 +21,28 @@ describeProvider(plugin, {
   },
 });
 
-const cannotChange = 'the mock cannot change a subscription';
+if (isFullRun) {
+  const cannotChange = 'the mock cannot change a subscription';
 
-describeProvider(plugin, {
-  name: 'The contract, on stripe-stateful-mock',
-  service: startStatefulMock,
-  samples: {
-    customer: {
-      ...customer,
-      without: {
-        undo: 'the mock stores an empty value where Stripe unsets the field',
-        delete: 'the mock cannot delete a customer',
+  describeProvider(plugin, {
+    name: 'The contract, on stripe-stateful-mock',
+    service: startStatefulMock,
+    samples: {
+      customer: {
+        ...customer,
+        without: {
+          undo: 'the mock stores an empty value where Stripe unsets the field',
+          delete: 'the mock cannot delete a customer',
+        },
+      },
+      subscription: {
+        input: ({ service }) => ({ price: service.price }),
+        without: {
+          update: cannotChange,
+          suspend: cannotChange,
+          delete: 'the mock cannot cancel a subscription',
+        },
       },
     },
-    subscription: {
-      input: ({ service }) => ({ price: service.price }),
-      without: {
-        update: cannotChange,
-        suspend: cannotChange,
-        delete: 'the mock cannot cancel a subscription',
-      },
-    },
-  },
-});
+  });
+}

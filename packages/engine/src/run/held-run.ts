@@ -71,6 +71,7 @@ export class HeldRun {
         this.inbox = inbox;
         this.wake();
       },
+      isCalling: () => this.calls.size > 0,
       lost: (cause) => {
         const error = cause === undefined ? undefined : this.vault.redact(messageOf(cause));
         services.logger[error ? 'error' : 'warn'](

@@ -30,9 +30,8 @@ export class Batch {
 export interface WriterHooks {
   committed(events: JournalEvent[], inbox: Document[] | null): void;
   lost(cause: unknown): void;
+  isCalling(): boolean;
 }
-
-const afterMicrotasks = () => new Promise<void>((resolve) => process.nextTick(resolve));
 
 /** Writes one run's journal, a commit at a time, and knows whether its lease still stands. */
 export class JournalWriter {
@@ -70,7 +69,7 @@ export class JournalWriter {
   get batch(): Batch {
     if (this.pending) return this.pending;
     const batch = (this.pending = new Batch());
-    this.chain(this.last.then(afterMicrotasks).then(() => this.send(batch)));
+    this.chain(this.last.then(this.gathering).then(() => this.send(batch)));
     return batch;
   }
 
@@ -119,6 +118,12 @@ export class JournalWriter {
     }
     return new LeaseLost();
   }
+
+  /** While sibling calls are in flight, replies that arrive in this same turn share the commit. */
+  private readonly gathering = () =>
+    new Promise<void>((resolve) =>
+      (this.hooks.isCalling() ? setImmediate : process.nextTick)(resolve),
+    );
 
   private chain(next: Promise<void>): void {
     this.last = next;
