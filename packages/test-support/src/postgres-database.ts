@@ -9,7 +9,9 @@ export interface TestDatabase {
 /** A fresh, empty database: by default on the server that the whole test run shares. */
 export async function createDatabase(serverUrl = sharedServerUrl()): Promise<TestDatabase> {
   const name = `provisio_test_${randomBytes(8).toString('hex')}`;
-  await execute(serverUrl, `create database ${name} template template0`);
+  // Copying files is three times as quick, but takes checkpoints, which only our own server may.
+  const strategy = serverUrl === process.env.PROVISIO_TEST_SERVER_URL ? 'strategy file_copy' : '';
+  await execute(serverUrl, `create database ${name} template template0 ${strategy}`);
   const url = new URL(serverUrl);
   url.pathname = name;
   return {
