@@ -52,7 +52,8 @@ describe.skipIf(!chromium)('the console, in Chromium', () => {
 
     await button('Retry').click();
     await sees('main', 'No run is halted');
-    expect(typesFor('held')).toEqual([]);
+    // The run leaves the list when it starts again, before it has ended.
+    await eventually(() => expect(typesFor('held')).toEqual([]));
   });
 
   test('gets from "half set up" to mended, by keyboard alone', async () => {
