@@ -6,8 +6,6 @@ import type { Message } from '../journal/request.js';
 import { Services } from '../run/services.js';
 import { learnSecrets } from '../secrets/in-requests.js';
 import { providerOf } from '../wiring/binding.js';
-import { Hints } from '../worker/hints.js';
-import { Scheduler } from '../worker/scheduler.js';
 import { Worker } from '../worker/worker.js';
 import { checkData, checkName, checkOptions } from './check-request.js';
 import { noSuchAccount } from './vet.js';
@@ -29,9 +27,7 @@ export interface SignalReceipt {
 export class Signals {
   constructor(
     @inject(Services) private readonly services: Services,
-    @inject(Scheduler) private readonly scheduler: Scheduler,
     @inject(Worker) private readonly worker: Worker,
-    @inject(Hints) private readonly hints: Hints,
   ) {}
 
   async send(options: SignalOptions): Promise<SignalReceipt> {
@@ -76,11 +72,7 @@ export class Signals {
       account,
       encode({ type: 'signal', name } satisfies Message),
     );
-    if (woken) {
-      this.worker.nudge(woken.id);
-      this.hints.send('message');
-      this.scheduler.announce(woken);
-    }
+    if (woken) this.worker.announceMessage(woken);
     return { duplicate: !isNew, run: woken?.id ?? row.open?.[0]?.id };
   }
 }

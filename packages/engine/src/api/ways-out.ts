@@ -200,9 +200,7 @@ export class WaysOut {
         `Run ${id} is ${run.status}. A ${message.type} is for a run that is ${statuses.join(' or ')}.`,
       );
     }
-    this.worker.nudge(id);
-    this.hints.send('message');
-    this.scheduler.announce(woken);
+    this.worker.announceMessage(woken);
     return options.wait === false ? (await this.load(id)).run : this.runs.wait(id, options);
   }
 }

@@ -101,6 +101,11 @@ export function statusInUse({ status, details }: HeldObject): ObjectStatus {
   return details.wasSuspended ? 'suspended' : 'active';
 }
 
+/** Until then, a service may say the same of a new object as of a deleted one. */
+export function shownBy({ details }: HeldObject, settleMs: number): number {
+  return (details.madeAt ?? -Infinity) + settleMs;
+}
+
 export function amend(object: HeldObject, details: Details): HeldObject {
   return { ...object, details: { ...object.details, ...details } };
 }

@@ -193,3 +193,9 @@ function transition(step: StepProgress, event: StepEvent): void {
       return;
   }
 }
+
+/** Whether something that the step needs has been left for after the point of no return. */
+export function needsDeferred({ after, plan }: StepProgress): boolean {
+  const isNeeded = (name: string) => plan.needs?.some((need) => need.name === name);
+  return after.some((each) => each.skipped === 'deferred' && isNeeded(each.plan.resource));
+}

@@ -1,6 +1,6 @@
 import type { JournalEvent, PlannedStep, SkipReason, Stage } from '../journal/events.js';
 import type { HeldObject } from '../journal/holdings.js';
-import { Progress, type StepProgress } from '../journal/progress.js';
+import { needsDeferred, Progress, type StepProgress } from '../journal/progress.js';
 import type { Operation, Request } from '../journal/request.js';
 import { whyUndeletable, type Binding } from '../wiring/binding.js';
 import { bindingName } from '../wiring/wiring.js';
@@ -112,9 +112,7 @@ export class DryRun {
   private guessMaking(step: StepProgress, binding: Binding): Guess {
     const { plan } = step;
     const { objects } = this.context;
-    const isNeeded = (name: string) => plan.needs?.some((need) => need.name === name);
-    if (step.after.some((each) => each.skipped === 'deferred' && isNeeded(each.plan.resource)))
-      return 'deferred';
+    if (needsDeferred(step)) return 'deferred';
     if (plan.task === 'trigger' && binding.kind === 'action') return { action: 'run' };
 
     const before = objects.current(plan.resource);

@@ -1,6 +1,7 @@
 import { newId } from '../ids.js';
 import type { Change } from '../journal/events.js';
 import type { HeldObject } from '../journal/holdings.js';
+import { needsDeferred } from '../journal/progress.js';
 import { blankObject, decide, edgesOf, type Decision, type Desired } from '../plan/decide.js';
 import { inputOf, sharedKeyOf } from '../plan/inputs.js';
 import type { Attempt } from './attempt.js';
@@ -75,9 +76,8 @@ async function decideSurely(attempt: Attempt, desired: Desired): Promise<Decisio
 /** Skips the step if what should lead to it did not happen, or has been left for later. */
 function isCutOff(attempt: Attempt): boolean {
   const { step, run } = attempt;
-  const { needs = [], triggeredBy } = step.plan;
-  const needed = (name: string) => needs.some((need) => need.name === name);
-  if (step.after.some(({ skipped, plan }) => skipped === 'deferred' && needed(plan.resource))) {
+  const { triggeredBy } = step.plan;
+  if (needsDeferred(step)) {
     attempt.skip('deferred');
     return true;
   }

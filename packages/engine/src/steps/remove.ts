@@ -1,6 +1,6 @@
 import { newId } from '../ids.js';
 import type { Change } from '../journal/events.js';
-import { amend, setAside, type HeldObject } from '../journal/holdings.js';
+import { amend, setAside, shownBy, type HeldObject } from '../journal/holdings.js';
 import { disposalOf } from '../plan/removal.js';
 import { fieldOf } from '../plan/values.js';
 import type { Records } from '../run/held-run.js';
@@ -110,8 +110,7 @@ async function deleteObject(attempt: Attempt, object: HeldObject): Promise<void>
     });
   } catch (error) {
     if ((error as Setback).outcome !== 'gone') throw error;
-    // A service that has yet to show a new object says the same of it as of a deleted one.
-    const until = (object.details.madeAt ?? -Infinity) + binding.settleMs;
+    const until = shownBy(object, binding.settleMs);
     if ((step.sentAt ?? until) < until)
       attempt.record({ event: { type: 'sleeping', why: 'settle', until } });
     else attempt.record(deleted());

@@ -1,5 +1,5 @@
 // Reads that come before a decision: for a repair, and before a left-behind object is trusted.
-import { setAside, statusInUse, type HeldObject } from '../journal/holdings.js';
+import { setAside, shownBy, statusInUse, type HeldObject } from '../journal/holdings.js';
 import { PutOff, type Attempt } from './attempt.js';
 import { isRecorded } from './lost-reply.js';
 import { driftOf, readState } from './results.js';
@@ -10,9 +10,8 @@ async function readSettled(attempt: Attempt, object: HeldObject): Promise<unknow
   await attempt.prepareToRead();
   const askedAt = attempt.now;
   const state = await readState(attempt.run.services.caller, attempt, object);
-  // A service that has yet to show a new object says the same of it as of a deleted one.
-  const shownBy = (object.details.madeAt ?? -Infinity) + attempt.binding.settleMs;
-  if (state === undefined && askedAt < shownBy) throw new PutOff(shownBy);
+  const until = shownBy(object, attempt.binding.settleMs);
+  if (state === undefined && askedAt < until) throw new PutOff(until);
   return state;
 }
 

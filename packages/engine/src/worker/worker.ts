@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { claimRuns, decode, isPassing, sweepPermits } from '@provisio/store/internal';
-import type { ClaimedRun, ClaimRequest } from '@provisio/store/internal';
+import type { ClaimedRun, ClaimRequest, WokenRun } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import { runView } from '../api/run-view.js';
 import { DatabaseClock } from '../clock.js';
@@ -96,8 +96,15 @@ export class Worker {
     if (claim) this.hold(claim);
   }
 
+  /** Tells whichever worker holds the run, or next takes it, that it has a new message. */
+  announceMessage(run: WokenRun): void {
+    this.nudge(run.id);
+    this.hints.send('message');
+    this.scheduler.announce(run);
+  }
+
   /** Makes the runs that are held here look at their inboxes, which every commit does. */
-  nudge(id?: string): void {
+  private nudge(id?: string): void {
     for (const [held, { run }] of this.held) if ((id ?? held) === held) void run.writer.renew();
   }
 
