@@ -38,7 +38,7 @@ export default defineConfig(
   mayImport('packages/store/src/**', [core], http),
   mayImport('packages/http/src/**', [core], sql),
   mayImport('packages/engine/src/**', [core, 'store(/internal)?', 'http'], [...sql, ...http]),
-  mayImport('packages/testing/src/**', [core, 'engine', 'http', 'stand-in']),
+  mayImport('packages/testing/src/**', [core, 'engine', 'http(/internal)?', 'stand-in']),
   mayImport('packages/bullmq/src/**', [core, 'engine']),
   mayImport('packages/server/src/**', [core, 'engine', 'console']),
   mayImport('apps/console/src/**', ['engine']),

@@ -32,7 +32,7 @@ function configFor({ folder, types }, scratch) {
       projectFolder: folder,
       mainEntryPointFilePath: types,
       // Spells out the types that come from a sibling, whose `/internal` has no report.
-      bundledPackages: folder.endsWith('engine') ? ['@provisio/core', '@provisio/store'] : [],
+      bundledPackages: folder.endsWith('engine') ? ['@provisio/store'] : [],
       compiler: { overrideTsconfig: { compilerOptions, files: [types] } },
       newlineKind: 'lf',
       apiReport: {

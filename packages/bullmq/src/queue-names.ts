@@ -1,8 +1,6 @@
 // There is a queue for each set of providers, so that a worker is never handed a run whose plugins
 // it lacks, and bulk runs have queues of their own, so that a live run never waits behind them.
-import type { Dispatcher } from '@provisio/engine';
-
-export type Offer = Parameters<Dispatcher['offer']>[0];
+import type { Offer } from '@provisio/engine';
 
 export function queueNameOf({ providers, bulk }: Offer): string {
   return [bulk ? 'bulk' : 'live', ...providers.toSorted()].join('+');

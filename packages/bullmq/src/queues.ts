@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Dispatcher } from '@provisio/engine';
+import type { Dispatcher, Offer } from '@provisio/engine';
 import { Queue, Worker } from 'bullmq';
 import { Redis, type RedisOptions } from 'ioredis';
-import { providersOf, queueNameOf, type Offer } from './queue-names.js';
+import { providersOf, queueNameOf } from './queue-names.js';
 
 type Context = Parameters<Dispatcher['start']>[0];
 

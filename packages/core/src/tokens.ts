@@ -37,7 +37,7 @@ export const tokens = {
   /** Inside a provider: its checked config. */
   config: token<unknown>('config'),
   /** Replaces the named provider, whichever plugin would have built it. */
-  provider: (name: string) => token<Provider>(`provider:${name}`),
+  provider: (name: string): Token<Provider> => token(`provider:${name}`),
   /** Replaces the `http` that the named provider's methods are handed. */
-  http: (name: string) => token<Http>(`http:${name}`),
+  http: (name: string): Token<Http> => token(`http:${name}`),
 };

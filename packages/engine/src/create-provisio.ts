@@ -1,4 +1,4 @@
-import { ProvisioError, type Plugin, type z } from '@provisio/core';
+import { ProvisioError } from '@provisio/core';
 import { openStore, type Store } from '@provisio/store/internal';
 import type { DependencyContainer } from 'tsyringe';
 import { Accounts } from './api/accounts.js';
@@ -14,7 +14,7 @@ import { Steps } from './api/steps.js';
 import { Submitter } from './api/submitter.js';
 import { WaysOut } from './api/ways-out.js';
 import { checkConfig } from './config/settings.js';
-import type { TypedConfig } from './config/typed-config.js';
+import type { TakesConfig } from './config/typed/config.js';
 import { createContainer } from './container.js';
 import type { Provisio } from './provisio.js';
 import { Services } from './run/services.js';
@@ -27,20 +27,9 @@ import { Waiters } from './worker/waiters.js';
 import { Worker } from './worker/worker.js';
 
 /** Opens the database, brings its schema up to date, and starts a worker unless told not to. */
-export function createProvisio<
-  const Plugins extends readonly Plugin[] = [],
-  const Aliases = unknown,
-  Input extends z.ZodType = z.ZodAny,
-  Names extends string = never,
-  Options extends string = never,
-  const Entries = unknown,
-  const Results extends Record<string, unknown> = Record<never, never>,
-  Steps extends string = never,
-  const Triggered extends string = never,
->(
-  config?: TypedConfig<Plugins, Aliases, Input, Names, Options, Entries, Results, Steps, Triggered>,
-): Promise<Provisio>;
-export async function createProvisio(config: object = {}): Promise<Provisio> {
+export const createProvisio: TakesConfig<Promise<Provisio>> = start;
+
+async function start(config: object = {}): Promise<Provisio> {
   const settings = checkConfig(config);
   const store = await openStore(settings.database);
   const container = createContainer(settings, store);

@@ -1,29 +1,59 @@
 import 'reflect-metadata';
 
-export { ProvisioError } from '@provisio/core';
-export type { TreeNode } from '@provisio/core/internal';
+export { ProvisioError, type ErrorCode } from '@provisio/core';
+export { defineConfig } from './config/define-config.js';
+export { createProvisio } from './create-provisio.js';
+export { transactionToken } from './steps/step-context.js';
+
+// The config.
+export type {
+  AccountContext,
+  MappingContext,
+  ProviderConfig,
+  ProvisioConfig,
+  ResourceConfig,
+} from './config/config.js';
+export type { Dispatcher, DispatchTarget, Offer } from './worker/dispatcher.js';
+
+// What the methods take.
+export type { AccountFilter } from './api/accounts.js';
+export type { FeedOptions } from './api/feed.js';
+export type {
+  AdoptOptions,
+  DeleteOptions,
+  InputOptions,
+  Operations,
+  RunOptions,
+} from './api/requests.js';
+export type { RunFilter } from './api/runs.js';
+export type { SignalOptions } from './api/signals.js';
+export type { ResolveOptions, WayOutOptions } from './api/ways-out.js';
+export type { Provisio } from './provisio.js';
+
+// What they give.
 export type {
   Account,
-  AccountFilter,
   AccountResource,
   AccountStatus,
   AccountSummary,
+  ResourceStatus,
 } from './api/accounts.js';
-export type { AccountDrift } from './api/drift.js';
+export type { AccountDrift, ResourceDrift } from './api/drift.js';
 export type { FeedPage } from './api/feed.js';
-export type { CheckReport, ProviderInfo } from './api/inspector.js';
-export type { AdoptOptions, DeleteOptions, InputOptions, RunOptions } from './api/requests.js';
-export type { Leftover, Run, RunStatus, RunStep } from './api/run-view.js';
-export type { Page, RunFilter } from './api/runs.js';
-export type { SignalOptions } from './api/signals.js';
-export type { ProviderStep } from './api/steps.js';
-export type { ResolveOptions } from './api/ways-out.js';
-export type { ProvisioConfig, ResourceConfig } from './config/config.js';
-export { defineConfig } from './config/define-config.js';
-export { createProvisio } from './create-provisio.js';
-export type { ProvisioEvent } from './observe/public-events.js';
-export type { Plan, PlanStep } from './plan/dry-run.js';
+export type { CheckReport, ProviderInfo, ResourceInfo, TreeNode } from './api/inspector.js';
+export type { Plan } from './api/planner.js';
+export type { Leftover, Operation, Run, RunStatus, RunStep, StepStatus } from './api/run-view.js';
+export type { Page } from './api/runs.js';
+export type { SignalReceipt } from './api/signals.js';
+export type { ProviderStep, StepChange, StepTriggers } from './api/steps.js';
+export type { ResourceChange, Stage } from './journal/events.js';
+export type {
+  Intervention,
+  ProvisioEvent,
+  ResourceEvent,
+  RunEvent,
+  StepEvent,
+} from './observe/public-events.js';
+export type { PlanStep } from './plan/dry-run.js';
+export type { FieldChange } from './plan/values.js';
 export type { Problem } from './problem.js';
-export type { Provisio } from './provisio.js';
-export { transactionToken } from './steps/step-context.js';
-export type { Dispatcher } from './worker/dispatcher.js';

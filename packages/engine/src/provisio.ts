@@ -1,9 +1,10 @@
 import type { Triggers } from '@provisio/core';
-import type { TreeNode } from '@provisio/core/internal';
 import type { Account, AccountFilter, AccountSummary } from './api/accounts.js';
 import type { AccountDrift } from './api/drift.js';
 import type { FeedOptions, FeedPage } from './api/feed.js';
-import type { CheckReport, JsonSchema, ProviderInfo } from './api/inspector.js';
+import type { CheckReport, ProviderInfo, TreeNode } from './api/inspector.js';
+import type { JsonSchema } from './api/json-schema.js';
+import type { Plan } from './api/planner.js';
 import type { Operations } from './api/requests.js';
 import type { Leftover, Run } from './api/run-view.js';
 import type { Page, RunFilter } from './api/runs.js';
@@ -13,7 +14,6 @@ import type { ResolveOptions, WayOutOptions } from './api/ways-out.js';
 import type { Attribution } from './journal/request.js';
 import type { Listener } from './observe/listeners.js';
 import type { ProvisioEvent } from './observe/public-events.js';
-import type { Plan } from './plan/dry-run.js';
 
 /**
  * An operation resolves with its run once that rests. A request that is wrong in itself throws a
@@ -72,9 +72,9 @@ export interface Provisio extends Operations<Run> {
   tree(options?: { account?: string; target?: string | readonly string[] }): Promise<TreeNode>;
   /** The account input that a create of this target takes, as far as schemas tell. */
   inputSchema(target: string | readonly string[]): Promise<JsonSchema>;
-  /** Loads every provider, and checks its config and the whole graph. */
+  /** For a deploy: loads every provider, and lists what is wrong with its config and the graph. */
   check(): Promise<CheckReport>;
-  /** Rejects unless the database answers. */
+  /** For a readiness probe: one query, which rejects as any method does when the database is away. */
   ping(): Promise<void>;
 
   /** Waits for calls in flight, hands runs back, and disconnects. Callers still waiting are rejected. */

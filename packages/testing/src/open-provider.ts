@@ -1,7 +1,7 @@
 import { ProvisioError } from '@provisio/core';
 import type { Http, Plugin, Resource, StepContext, Unchecked, z } from '@provisio/core';
 import { describeIssues, unknownName } from '@provisio/core/internal';
-import { createHttpClient } from '@provisio/http';
+import { createHttpClient } from '@provisio/http/internal';
 import type { StandInRequest } from '@provisio/stand-in';
 import type { DependencyContainer } from 'tsyringe';
 import { buildProvider, loggerInto, parseConfig } from './build-provider.js';
@@ -32,7 +32,11 @@ export interface ProviderOptions {
 }
 
 export type MethodContext = Partial<
-  StepContext & { state: unknown; previous: unknown; id: string }
+  StepContext<unknown, unknown, Record<string, unknown>> & {
+    state: unknown;
+    previous: unknown;
+    id: string;
+  }
 >;
 
 export interface OpenProvider {
@@ -40,7 +44,11 @@ export interface OpenProvider {
    * Calls one method, parsing its input and its result as the engine does, but with no locks, retries
    * or recovery. `context` overrides what the method is handed.
    */
-  call(resource: string, method: MethodName, context?: MethodContext): Promise<Unchecked>;
+  call<Result = unknown>(
+    resource: string,
+    method: MethodName,
+    context?: MethodContext,
+  ): Promise<Result>;
   /** The requests that `replies` has been asked to answer. */
   readonly requests: readonly StandInRequest[];
   /** Closes its connections, of which there are none with `replies`. */

@@ -8,8 +8,8 @@ import { buildProvider } from './build-provider.js';
 export interface StubCall {
   /** `crm::create-contact`, by the plugin's name for the resource. */
   step: string;
-  input: Unchecked;
-  needs: Unchecked;
+  input: Record<string, unknown>;
+  needs: Record<string, unknown>;
   key: string;
 }
 

@@ -1,4 +1,12 @@
-import type { Account, AccountDrift, AccountResource, Run, RunStep } from '@provisio/engine';
+import type {
+  Account,
+  AccountDrift,
+  AccountResource,
+  ResourceDrift,
+  Run,
+  RunStep,
+  StepStatus,
+} from '@provisio/engine';
 
 /** One node of an account's graph: an object on record, or one that a run set out to make. */
 export interface AccountObject {
@@ -7,10 +15,10 @@ export interface AccountObject {
   needs: string[];
   record?: AccountResource;
   step?: RunStep;
-  drift?: AccountDrift['resources'][number];
+  drift?: ResourceDrift;
 }
 
-const UNFINISHED: RunStep['status'][] = ['running', 'sleeping', 'waiting', 'halted', 'failed'];
+const UNFINISHED: StepStatus[] = ['running', 'sleeping', 'waiting', 'halted', 'failed'];
 
 /** With `run`, what is not there yet is drawn too: that is the missing half of "half set up". */
 export function objectsOf(account: Account, run?: Run, drift?: AccountDrift): AccountObject[] {

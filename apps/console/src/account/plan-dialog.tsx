@@ -1,4 +1,4 @@
-import type { Plan, Run } from '@provisio/engine';
+import type { Plan, PlanStep, Run } from '@provisio/engine';
 import { useEffect, useState } from 'preact/hooks';
 import { send } from '../api/client.js';
 import type { Loaded } from '../api/use-query.js';
@@ -15,7 +15,7 @@ interface PlanDialogProps {
   warning?: string;
 }
 
-const TONES: Record<Plan['steps'][number]['action'], Tone> = {
+const TONES: Record<PlanStep['action'], Tone> = {
   create: 'good',
   run: 'good',
   resume: 'good',
@@ -60,7 +60,7 @@ export function PlanDialog({ operation, request, warning }: PlanDialogProps) {
   );
 }
 
-const isDestructive = ({ action }: Plan['steps'][number]) => TONES[action] === 'bad';
+const isDestructive = ({ action }: PlanStep) => TONES[action] === 'bad';
 
 function PlanSteps({ steps, warnings }: Plan) {
   const deletions = steps.filter(({ action }) => action === 'delete');

@@ -1,4 +1,4 @@
-import type { ProviderInfo, ProviderStep } from '@provisio/engine';
+import type { ProviderInfo, ProviderStep, ResourceInfo } from '@provisio/engine';
 import { useState } from 'preact/hooks';
 import { ActionButton } from '../parts/action-button.js';
 import { Status } from '../parts/status.js';
@@ -11,7 +11,7 @@ interface ProviderCardProps {
   startable: string[];
 }
 
-const RECOVERIES: Record<ProviderInfo['resources'][number]['recovery'], string> = {
+const RECOVERIES: Record<ResourceInfo['recovery'], string> = {
   find: 'After a lost reply: looks it up',
   'look-first': 'After a lost reply: looks it up',
   idempotent: 'After a lost reply: safely sends again',

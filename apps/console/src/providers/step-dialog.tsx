@@ -1,4 +1,4 @@
-import type { ProviderStep } from '@provisio/engine';
+import type { ProviderStep, StepTriggers } from '@provisio/engine';
 import { send } from '../api/client.js';
 import { Dialog } from '../parts/dialog.js';
 import { AttributionFields, attributionIn } from '../parts/fields.js';
@@ -57,11 +57,9 @@ export function ResetStepDialog({ step }: { step: ProviderStep }) {
   );
 }
 
-type Triggers = ProviderStep['defaults'];
-
-export function TriggerChange({ from, to }: { from: Triggers; to: Triggers }) {
+export function TriggerChange({ from, to }: { from: StepTriggers; to: StepTriggers }) {
   const listOf = (names: string[]) => names.join(', ') || 'nothing';
-  const row = (field: keyof Triggers, label: string) =>
+  const row = (field: keyof StepTriggers, label: string) =>
     listOf(from[field]) !== listOf(to[field]) && (
       <>
         <dt>{label}</dt>

@@ -1,5 +1,5 @@
 // The engine has no dry run of a rollback, so this reads one off what the run has done.
-import type { Account, ProviderInfo, Run, RunStep } from '@provisio/engine';
+import type { Account, ProviderInfo, ResourceChange, Run, RunStep } from '@provisio/engine';
 import { useContext } from 'preact/hooks';
 import { Providers, resourceOf } from '../api/providers.js';
 import { useQuery, type Loaded } from '../api/use-query.js';
@@ -11,7 +11,7 @@ interface Undoing {
   note?: string;
 }
 
-const OPPOSITES: Partial<Record<NonNullable<RunStep['change']>, string>> = {
+const OPPOSITES: Partial<Record<ResourceChange, string>> = {
   updated: 'Change back',
   suspended: 'Resume',
   resumed: 'Suspend',

@@ -1,13 +1,11 @@
-import type { ProvisioEvent, Run, RunStep } from '@provisio/engine';
+import type { ProvisioEvent, Run, RunStep, Stage, StepEvent } from '@provisio/engine';
 import { Icon } from '../parts/icons.js';
 import { labelOf, toneOf, type Tone } from '../parts/status.js';
 import { duration, Time } from '../parts/time.js';
 import { timeScale } from './time-scale.js';
 import { counted, plainly } from './wording.js';
 
-type StepEvent = Extract<ProvisioEvent, { type: 'step' }>;
-
-const STAGES: Record<RunStep['stage'], string> = {
+const STAGES: Record<Stage, string> = {
   apply: 'Steps',
   rollback: 'Rollback',
   cleanup: 'Removal, past the point of no return',

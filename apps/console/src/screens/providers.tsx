@@ -1,4 +1,4 @@
-import type { ProviderInfo, ProviderStep, Provisio } from '@provisio/engine';
+import type { ProviderInfo, ProviderStep, StepChange } from '@provisio/engine';
 import { useContext } from 'preact/hooks';
 import { Providers } from '../api/providers.js';
 import { useQuery, type List } from '../api/use-query.js';
@@ -7,8 +7,6 @@ import { Await } from '../parts/loading.js';
 import { Time } from '../parts/time.js';
 import { ProviderCard } from '../providers/provider-card.js';
 import { TriggerChange } from '../providers/step-dialog.js';
-
-type StepChange = Awaited<ReturnType<Provisio['steps']['changes']>>[number];
 
 export function ProvidersScreen() {
   const providers = useContext(Providers);

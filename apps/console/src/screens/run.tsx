@@ -1,4 +1,4 @@
-import type { ProvisioEvent, Run } from '@provisio/engine';
+import type { Intervention, ProvisioEvent, Run } from '@provisio/engine';
 import { useQuery, type List } from '../api/use-query.js';
 import { Heading } from '../parts/heading.js';
 import { Await } from '../parts/loading.js';
@@ -10,7 +10,7 @@ import { CancelButton } from '../run/ways-out.js';
 import { briefly } from '../run/wording.js';
 import { accountLink } from '../shell/route.js';
 
-const INTERVENTIONS: Record<Run['interventions'][number]['action'], string> = {
+const INTERVENTIONS: Record<Intervention['action'], string> = {
   retry: 'Retried',
   cancel: 'Cancelled',
   adopt: 'An object was adopted',

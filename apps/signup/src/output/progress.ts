@@ -1,8 +1,6 @@
 import { dim, green, red, runLines, showProgress, yellow } from '@provisio/cli/internal';
 import type { Line, Terminal } from '@provisio/cli/internal';
-import type { Provisio, ProvisioEvent, Run } from '@provisio/engine';
-
-type StepEvent = Extract<ProvisioEvent, { type: 'step' }>;
+import type { Provisio, Run, StepEvent } from '@provisio/engine';
 
 const STEP_WIDTH = 29;
 const LONGEST_ID = 30;

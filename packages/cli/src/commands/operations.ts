@@ -1,4 +1,4 @@
-import type { Provisio } from '@provisio/engine';
+import type { Operations, Provisio } from '@provisio/engine';
 import { Option, type Command } from 'commander';
 import { followRun, type FollowOptions } from '../host/follow-run.js';
 import type { Invocation } from '../invocation.js';
@@ -22,11 +22,6 @@ interface Request {
   requestId?: string;
   wait: false;
 }
-
-/** The engine, whose operations give runs, or its planner, whose operations give plans. */
-type Operations<Result> = {
-  [Name in keyof Provisio['plan']]: (...parameters: Parameters<Provisio[Name]>) => Promise<Result>;
-};
 
 type Ask = <Result>(engine: Operations<Result>, request: Request) => Promise<Result>;
 

@@ -1,4 +1,4 @@
-import type { Provisio, Run } from '@provisio/engine';
+import type { Provisio, Run, RunFilter } from '@provisio/engine';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { followRun, type FollowOptions } from '../host/follow-run.js';
 import type { Invocation } from '../invocation.js';
@@ -74,7 +74,7 @@ function registerReading(runs: Command, cli: Invocation): void {
     .option('--status <status>', 'such as needs-attention, waiting or rolled-back')
     .option('--operation <operation>', 'such as create or delete')
     .addHelpText('after', examples('runs list --account u-42'))
-    .action((filter: Parameters<Provisio['runs']['list']>[0]) =>
+    .action((filter: RunFilter) =>
       cli.read(async (provisio) => {
         const page = await provisio.runs.list(filter);
         const headings = ['run', 'account', 'operation', 'status', 'began', 'failed step'];

@@ -1,4 +1,4 @@
-import type { ProviderStep } from '@provisio/engine';
+import type { ProviderStep, StepTriggers } from '@provisio/engine';
 import type { Command } from 'commander';
 import type { Invocation } from '../invocation.js';
 import { Refusal } from '../refusal.js';
@@ -12,8 +12,6 @@ import {
   withAttribution,
   type Attribution,
 } from './options.js';
-
-type Triggers = ProviderStep['defaults'];
 
 export function registerSteps(program: Command, cli: Invocation): void {
   const steps = program
@@ -49,7 +47,7 @@ export function registerSteps(program: Command, cli: Invocation): void {
       'after',
       examples("steps set crm::create-contact --on-success '' --reason 'Slack is down'"),
     )
-    .action((name: string, options: Partial<Triggers> & Attribution) => {
+    .action((name: string, options: Partial<StepTriggers> & Attribution) => {
       if (!options.onSuccess && !options.onFailure) {
         throw new Refusal(
           'usage',

@@ -1,6 +1,4 @@
-import type { Dispatcher } from '@provisio/engine';
-
-type Worker = Parameters<Dispatcher['start']>[0]['worker'];
+import type { DispatchTarget, Dispatcher } from '@provisio/engine';
 
 /** A run that is due later than this is left to `carry`. */
 const LONGEST_TIMER_MS = 2_000;
@@ -10,7 +8,7 @@ const LONGEST_TIMER_MS = 2_000;
  * the whole fleet's queue, only to drop it a moment later.
  */
 export class Carrier {
-  private worker: Worker;
+  private worker: DispatchTarget | undefined;
   private readonly wanted = new Set<string>();
   private readonly taken = new Set<string>();
 

@@ -1,8 +1,8 @@
-import type { Plan } from '@provisio/engine';
+import type { Plan, PlanStep } from '@provisio/engine';
 import { bold, dim, yellow, type Line, type Tone } from '../terminal/text.js';
 import { changeLine, counted } from './values.js';
 
-type Action = Plan['steps'][number]['action'];
+type Action = PlanStep['action'];
 
 const MARKS: Record<Action, [symbol: string, tone: Tone]> = {
   create: ['+', 'green'],

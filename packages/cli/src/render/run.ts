@@ -1,11 +1,11 @@
-import type { Run, RunStep } from '@provisio/engine';
+import type { Run, RunStep, Stage } from '@provisio/engine';
 import { tableLines, type Cell } from '../terminal/table.js';
 import { bold, cyan, dim, red, yellow, type Line } from '../terminal/text.js';
 import { withBranches } from './branches.js';
 import { statusSymbol, statusWord } from './status.js';
 import { attribution, duration, moment, shellWord } from './values.js';
 
-const STAGE_TITLES: Partial<Record<RunStep['stage'], string>> = {
+const STAGE_TITLES: Partial<Record<Stage, string>> = {
   rollback: 'rollback',
   cleanup: 'removal',
   rebuild: 'rebuild',
@@ -31,7 +31,7 @@ export function stepLabel(name: string, resource: string): string {
 
 /** One line a step, each beneath the last that it comes after. `spinner` marks those running. */
 export function stepLines({ steps }: Run, spinner?: string): Line[] {
-  const roots = new Map<RunStep['stage'], RunStep[]>();
+  const roots = new Map<Stage, RunStep[]>();
   const children = new Map<RunStep, RunStep[]>(steps.map((step) => [step, []]));
   for (const step of steps) {
     const parent = steps[Math.max(...step.after)];

@@ -63,8 +63,8 @@ export interface Resource<
   ifPresent?: 'fail' | 'use';
   /** The version of the stored `state` and `input`. 1 by default. */
   version?: number;
-  /** `upgrades[n]` turns what version `n` stored into version `n + 1`. */
-  upgrades?: Record<number, { state?(old: Unchecked): unknown; input?(old: Unchecked): unknown }>;
+  /** `upgrades[n]` turns what version `n` stored into version `n + 1`. Declare `old`'s type. */
+  upgrades?: Record<number, { state?(old: unknown): unknown; input?(old: unknown): unknown }>;
 
   /**
    * Steps of this provider whose lock has the same name go one at a time, across all processes: for

@@ -24,7 +24,7 @@ export interface StepContext<Config = Unchecked, Input = Unchecked, Needs = Unch
    */
   callKey: string;
   /** The payload of the signal that the step waited for. */
-  payload: Unchecked;
+  payload: unknown;
   /** Aborted when the engine stops waiting for the method. `http` obeys it by itself. */
   signal: AbortSignal;
   log: Logger;

@@ -1,13 +1,12 @@
-import { ProvisioError, type Unchecked } from '@provisio/core';
+import { ProvisioError } from '@provisio/core';
 import { decode, eraseAccount, listAccounts, loadAccount } from '@provisio/store/internal';
 import type { AccountSummaryRow } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import { isCurrent, type HeldObject, type ObjectStatus } from '../journal/holdings.js';
-import type { Operation } from '../journal/request.js';
 import { fromRow, upgrade } from '../journal/stored-objects.js';
 import { Services } from '../run/services.js';
 import { checkChoice, checkName, checkOptions, checkPageSize } from './check-request.js';
-import type { Leftover, RunStatus } from './run-view.js';
+import type { Leftover, Operation, RunStatus } from './run-view.js';
 import { pageOf, type Page, type PageOptions } from './runs.js';
 import { noSuchAccount } from './vet.js';
 
@@ -24,12 +23,14 @@ export interface AccountSummary {
   updatedAt: string;
 }
 
+/** `removing`: it is replaced or unwanted, and has yet to go. */
+export type ResourceStatus = ObjectStatus | 'removing';
+
 export interface AccountResource {
-  /** `removing`: it is replaced or unwanted, and has yet to go. */
-  status: ObjectStatus | 'removing';
+  status: ResourceStatus;
   /** The local copy, with secrets masked. Undefined while it is not known to exist. */
-  state: Unchecked;
-  input: Unchecked;
+  state: unknown;
+  input: unknown;
   key: string;
   /** The service's id of it. */
   id?: string;
@@ -45,7 +46,7 @@ export interface AccountResource {
 
 export interface Account extends AccountSummary {
   /** With secrets masked. Undefined until a run has succeeded. */
-  input: Unchecked;
+  input: Record<string, unknown> | undefined;
   /** By name. Where an older object of a name lingers, it stands as `<name>#<key>`. */
   resources: Record<string, AccountResource>;
 }

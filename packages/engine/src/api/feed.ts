@@ -1,10 +1,9 @@
 import { ProvisioError } from '@provisio/core';
 import { feedEnd, readFeed, Store } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
-import type { Operation } from '../journal/request.js';
 import { toPublicEvents, type ProvisioEvent } from '../observe/public-events.js';
-import { checkPageSize } from './check-request.js';
-import { eventsIn } from './run-view.js';
+import { checkOptions, checkPageSize } from './check-request.js';
+import { eventsIn, type Operation } from './run-view.js';
 
 export interface FeedOptions {
   /** A cursor, or `'now'` to skip the past. From the beginning by default. */
@@ -23,7 +22,9 @@ export interface FeedPage {
 export class Feed {
   constructor(@inject(Store) private readonly store: Store) {}
 
-  async read({ after = '0.0', limit }: FeedOptions = {}): Promise<FeedPage> {
+  async read(options: FeedOptions = {}): Promise<FeedPage> {
+    checkOptions(options, ['after', 'limit']);
+    const { after = '0.0', limit } = options;
     const most = checkPageSize(limit ?? 200);
     if (after === 'now') return { items: [], next: `${(await feedEnd(this.store.general)) + 1}.0` };
     if (!/^\d{1,15}\.\d{1,9}$/.test(after))

@@ -1,5 +1,5 @@
-import { z, type Limits } from '@provisio/core';
-import { resolveTree, type TreeNode } from '@provisio/core/internal';
+import type { Limits } from '@provisio/core';
+import { resolveTree } from '@provisio/core/internal';
 import {
   databaseTime,
   FORMAT,
@@ -13,10 +13,21 @@ import { Services } from '../run/services.js';
 import { providerOf, whyUndeletable, type Binding } from '../wiring/binding.js';
 import { providersBehind, select } from '../wiring/selection.js';
 import { Accounts } from './accounts.js';
+import { checkOptions } from './check-request.js';
+import { jsonSchemaOf, unmappedInputOf, type JsonSchema } from './json-schema.js';
 import { targetsOf } from './requests.js';
 import { noSuchAccount } from './vet.js';
 
-export type JsonSchema = Record<string, unknown>;
+/** An account, its providers, and their resources, each with its dependents beneath it. */
+export interface TreeNode {
+  kind: 'account' | 'provider' | 'resource';
+  name: string;
+  /** Everything that it needs. A node with several parents stands once, beneath the last made. */
+  needs: readonly string[];
+  /** How many resources need it. */
+  references: number;
+  children: TreeNode[];
+}
 
 export interface ResourceInfo {
   name: string;
@@ -53,18 +64,6 @@ export interface CheckReport {
   format: number;
   problems: Problem[];
 }
-
-const jsonSchemaOf = (schema: z.ZodType): JsonSchema =>
-  z.toJSONSchema(schema, {
-    io: 'input',
-    unrepresentable: 'any',
-    override({ zodSchema, jsonSchema }) {
-      if (zodSchema._zod.def.type === 'bigint')
-        Object.assign(jsonSchema, { type: 'integer', format: 'bigint' });
-      if (zodSchema._zod.def.type === 'date')
-        Object.assign(jsonSchema, { type: 'string', format: 'js-date' });
-    },
-  });
 
 function recoveryOf({ local, resource }: Binding): ResourceInfo['recovery'] {
   if (local) return 'transaction';
@@ -117,10 +116,11 @@ export class Inspector {
     await databaseTime(this.services.store.general);
   }
 
-  async tree({
-    account,
-    target,
-  }: { account?: string; target?: string | readonly string[] } = {}): Promise<TreeNode> {
+  async tree(
+    options: { account?: string; target?: string | readonly string[] } = {},
+  ): Promise<TreeNode> {
+    checkOptions(options, ['account', 'target']);
+    const { account, target } = options;
     if (account !== undefined) {
       const found = await this.accounts.get(account);
       if (!found) throw noSuchAccount(account);
@@ -145,31 +145,7 @@ export class Inspector {
   async inputSchema(target: string | readonly string[]): Promise<JsonSchema> {
     const selected = await this.selection(target);
     const { input } = this.services.settings;
-    if (input) return jsonSchemaOf(input);
-    const properties = new Map<string, unknown>();
-    const required = new Set<string>();
-    const definitions = {};
-    for (const { binding } of selected) {
-      const { host, resource } = binding;
-      if (host.input || host.each) continue;
-      const schema = jsonSchemaOf(resource.input) as {
-        properties?: object;
-        required?: string[];
-        $defs?: object;
-      };
-      Object.assign(definitions, schema.$defs);
-      for (const [field, described] of Object.entries(schema.properties ?? {})) {
-        properties.set(field, { ...described, ...(properties.get(field) as object | undefined) });
-      }
-      if (!host.when) for (const field of schema.required ?? []) required.add(field);
-    }
-    const $defs = Object.keys(definitions).length > 0 ? { $defs: definitions } : {};
-    return {
-      type: 'object',
-      properties: Object.fromEntries(properties),
-      required: [...required],
-      ...$defs,
-    };
+    return input ? jsonSchemaOf(input) : unmappedInputOf(selected.map(({ binding }) => binding));
   }
 
   private async selection(target: unknown) {

@@ -1,14 +1,22 @@
 import { loadEditedTriggers } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import type { Request } from '../journal/request.js';
-import { DryRun, type Plan } from '../plan/dry-run.js';
+import { DryRun, type PlanStep } from '../plan/dry-run.js';
 import { onACopy } from '../plan/foresee.js';
 import type { FieldChange } from '../plan/values.js';
 import { Services } from '../run/services.js';
 import { openAccount } from '../run/stored-account.js';
 import { Drift } from './drift.js';
 import type { RunOptions } from './requests.js';
+import type { Operation } from './run-view.js';
 import { Vetting } from './vet.js';
+
+export interface Plan {
+  account: string;
+  operation: Operation;
+  steps: PlanStep[];
+  warnings: string[];
+}
 
 /** Any operation as a dry run. Only a repair's plan calls a service, and only to read. */
 @injectable()

@@ -1,5 +1,4 @@
 import { ProvisioError } from '@provisio/core';
-import type { Transaction } from '@provisio/store/internal';
 import type { Request } from '../journal/request.js';
 import { isRecord } from '../plan/values.js';
 import { checkData, checkName, checkOptions } from './check-request.js';
@@ -16,8 +15,7 @@ export interface RunOptions extends WaitOptions {
   /** Submitting the same request again with this id gives the same run. Another is refused. */
   requestId?: string;
   /** The host's Drizzle transaction, on the same database. The call then never waits. */
-  transaction?:
-    Pick<Transaction, 'transaction'> | { transaction: (...parameters: never[]) => unknown };
+  transaction?: { transaction: (...parameters: never[]) => unknown };
   /** It gives way to runs that are not. */
   bulk?: boolean;
 }

@@ -2,9 +2,25 @@ import { ProvisioError } from '@provisio/core';
 import { decode, type Document, type RunRow } from '@provisio/store/internal';
 import type { JournalEvent, ResourceChange, RestingStatus, Stage } from '../journal/events.js';
 import { Progress, type StepProgress } from '../journal/progress.js';
-import type { Operation, Request } from '../journal/request.js';
+import type { Request } from '../journal/request.js';
 import { interventionOf, type Intervention } from '../observe/public-events.js';
 import type { Problem } from '../problem.js';
+
+/** Provisio starts a `reconcile` itself, for what a worker made after losing its lease. */
+export type Operation =
+  'create' | 'update' | 'suspend' | 'resume' | 'delete' | 'repair' | 'adopt' | 'reconcile';
+
+/** `sleeping`: backing off, polling or settling. `stopped`: the run gave up before it was done. */
+export type StepStatus =
+  | 'pending'
+  | 'running'
+  | 'sleeping'
+  | 'waiting'
+  | 'done'
+  | 'skipped'
+  | 'failed'
+  | 'halted'
+  | 'stopped';
 
 /** `superseded`: it was halted past its point of no return, and a delete took over from it. */
 export type RunStatus = 'queued' | 'running' | RestingStatus;
@@ -15,8 +31,7 @@ export interface RunStep {
   /** `crm.contact`, or `crm.seat[sales]` with `each`. */
   resource: string;
   stage: Stage;
-  /** `sleeping`: backing off, polling or settling. `stopped`: the run gave up before it was done. */
-  status: StepProgress['status'] | 'stopped';
+  status: StepStatus;
   /** The positions of the steps that it comes after. */
   after: number[];
   /** Calls sent. */

@@ -1,12 +1,18 @@
 import { ProvisioError } from '@provisio/core';
 import { isStorable, listRuns, loadRun, pruneRuns, type RunRow } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
-import type { Operation } from '../journal/request.js';
 import { toPublicEvents, type ProvisioEvent } from '../observe/public-events.js';
 import { Services } from '../run/services.js';
 import { Waiters } from '../worker/waiters.js';
 import { checkChoice, checkName, checkOptions, checkPageSize } from './check-request.js';
-import { eventsIn, noSuchRun, storedRunView, type Run, type RunStatus } from './run-view.js';
+import {
+  eventsIn,
+  noSuchRun,
+  storedRunView,
+  type Operation,
+  type Run,
+  type RunStatus,
+} from './run-view.js';
 
 export interface Page<Item> {
   items: Item[];

@@ -1,7 +1,7 @@
-import type { JournalEvent, ResourceChange, StepEvent } from '../journal/events.js';
-import type { Attribution, Message, Operation } from '../journal/request.js';
+import type { JournalEvent, ResourceChange, StepEvent as StepEntry } from '../journal/events.js';
+import type { Attribution, Message } from '../journal/request.js';
 import type { Problem } from '../problem.js';
-import type { RunStatus } from '../api/run-view.js';
+import type { Operation, RunStatus } from '../api/run-view.js';
 
 interface EventBase {
   run: string;
@@ -21,7 +21,7 @@ export interface RunEvent extends EventBase {
   intervention?: Intervention;
 }
 
-export interface StepEventView extends EventBase {
+export interface StepEvent extends EventBase {
   type: 'step';
   step: string;
   /** Its position in the run's `steps`. */
@@ -48,7 +48,7 @@ export interface ResourceEvent extends EventBase {
   id?: string;
 }
 
-export type ProvisioEvent = RunEvent | StepEventView | ResourceEvent;
+export type ProvisioEvent = RunEvent | StepEvent | ResourceEvent;
 
 export type RunIdentity = Omit<EventBase, 'at'>;
 
@@ -82,10 +82,10 @@ export function toPublicEvents(identity: RunIdentity, event: JournalEvent): Prov
   }
 }
 
-function ofStep(base: EventBase, event: StepEvent): ProvisioEvent[] {
+function ofStep(base: EventBase, event: StepEntry): ProvisioEvent[] {
   if (event.type === 'reserved' || event.type === 'reopened') return [];
   const { name, step: index, resource } = event;
-  const step: StepEventView = {
+  const step: StepEvent = {
     type: 'step',
     ...base,
     step: name,
@@ -98,7 +98,7 @@ function ofStep(base: EventBase, event: StepEvent): ProvisioEvent[] {
   return [step, { type: 'resource', ...base, resource, change: event.effect, id: event.remoteId }];
 }
 
-function statusOf(event: Exclude<StepEvent, { type: 'reserved' | 'reopened' }>) {
+function statusOf(event: Exclude<StepEntry, { type: 'reserved' | 'reopened' }>) {
   if (event.type === 'intent') return 'running';
   return event.type === 'sleeping' ? SLEEPING[event.why] : event.type;
 }

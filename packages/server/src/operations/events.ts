@@ -1,11 +1,9 @@
 import { z } from '@provisio/core';
-import type { Provisio } from '@provisio/engine';
+import type { FeedPage, Provisio } from '@provisio/engine';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { operation } from '../operation.js';
 import { accountId, name, paging } from '../schemas/fields.js';
 import { event } from '../schemas/runs.js';
-
-type FeedPage = Awaited<ReturnType<Provisio['events']>>;
 
 const POLL_MS = 250;
 const HEARTBEAT_MS = 15_000;

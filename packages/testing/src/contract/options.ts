@@ -1,4 +1,4 @@
-import type { Dependency, Plugin, Unchecked } from '@provisio/core';
+import type { Dependency, Plugin } from '@provisio/core';
 import type { ProvisioConfig } from '@provisio/engine';
 import type { RemoteObject } from '@provisio/stand-in';
 
@@ -33,7 +33,7 @@ export interface SampleContext<Service> {
   /** Lower-case letters and digits, new for each account: for names that cannot be used twice. */
   unique: string;
   /** The states of the dependencies, by alias. */
-  needs: Record<string, Unchecked>;
+  needs: Record<string, Record<string, unknown>>;
   service: Service;
 }
 

@@ -1,6 +1,6 @@
 // The suite never waits for a back-off, a poll or a settle: its clock jumps to each wake-up.
 import type { Clock, Resource } from '@provisio/core';
-import type { Dispatcher } from '@provisio/engine';
+import type { DispatchTarget, Dispatcher } from '@provisio/engine';
 import { manualClock } from '../manual-clock.js';
 
 /** Stands for a resource's `settleMs`. It is short because a lock lingers this long in real time. */
@@ -43,7 +43,7 @@ export const jumpingClock: Clock = {
 
 /** With a dispatcher the engine tells the clock of every wake-up, however far off, and never polls. */
 export function promptDispatcher(): Dispatcher {
-  let worker: Parameters<Dispatcher['start']>[0]['worker'];
+  let worker: DispatchTarget | undefined;
   return {
     graceMs: 5_000,
     start: async (context) => void (worker = context.worker),

@@ -4,7 +4,7 @@ import { createProvisio, type Provisio, type ProvisioConfig } from '@provisio/en
 import { createHttpClient, type HttpClient } from '@provisio/http';
 import { buildProvider, loggerInto, parseConfig } from '../build-provider.js';
 import { chooseDatabase, scratchDatabase } from './database.js';
-import type { ContractOptions, Sample, TestService } from './options.js';
+import type { ContractOptions, Sample, TestService, SampleContext } from './options.js';
 import { Probe, PROBE } from './probe-plugin.js';
 import { FaultProxy } from './proxy.js';
 import { jumpingClock, promptDispatcher, RETRY } from './quick-time.js';
@@ -34,7 +34,7 @@ export interface Rig {
   resolve: StepContext['resolve'];
   logged: unknown[];
   /** A resource's input, before its schema has seen it. */
-  inputOf(type: string, variation: Variation, needs: Record<string, unknown>): object;
+  inputOf(type: string, variation: Variation, needs: SampleContext<never>['needs']): object;
   close(): Promise<void>;
 }
 

@@ -1,8 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { StepError, type Resource, type Unchecked } from '@provisio/core';
 import { describeIssues } from '@provisio/core/internal';
-import type { AccountDrift, AccountResource, Run } from '@provisio/engine';
-import type { RemoteObject } from '@provisio/stand-in';
+import type { AccountResource, ResourceDrift, Run } from '@provisio/engine';
 import { loggerInto } from '../build-provider.js';
 import type { MethodName } from '../open-provider.js';
 import { describeDifferences, differences, show } from './differences.js';
@@ -11,30 +10,24 @@ import type { Sample } from './options.js';
 import type { Rig, Variation } from './rig.js';
 import { Breach, ensure } from './rule.js';
 import type { Context } from './watched-plugin.js';
+import { Witness } from './witness.js';
 
 const MOST_HALTS = 10;
 
 export const newWord = () => `t${randomBytes(6).toString('hex')}`;
 
-const isSame = (one: RemoteObject) => (other: RemoteObject) =>
-  one.type === other.type && one.id === other.id;
-
 export function describeRun({ operation, status, error }: Run): string {
   return `The ${operation} ended as ${status}${error ? `: ${error.message}` : '.'}`;
 }
 
-/** One rule's check of one resource: an account, the ways to act on it, and to judge the service. */
+/** One rule's check of one resource: an account, the ways to act on it, and to judge the result. */
 export class Trial {
   readonly name: string;
   readonly resource: Resource;
   /** What could not be checked after all, and why. */
   readonly notes = new Set<string>();
+  readonly witness: Witness;
   account = '';
-  /** The service's objects before the account had any. */
-  private atStart: RemoteObject[] = [];
-  /** The same, once the dependencies were made. */
-  private ground: RemoteObject[] = [];
-  private mayLeaveObjects = false;
 
   constructor(
     readonly rig: Rig,
@@ -43,6 +36,7 @@ export class Trial {
   ) {
     this.name = `${rig.id}.${type}`;
     this.resource = rig.watched.resources[type] as Resource;
+    this.witness = new Witness(rig, type, sample.remote !== false);
   }
 
   get isDeletable(): boolean {
@@ -63,34 +57,25 @@ export class Trial {
   async begin({ withDependencies = true } = {}): Promise<void> {
     const { proxy, watched, provisio } = this.rig;
     this.account = newWord();
-    this.mayLeaveObjects = false;
     proxy.subject = this.type;
     proxy.arm([]);
     watched.invocations = [];
-    this.atStart = this.ground = await this.objects();
+    await this.witness.noteStart();
     const targets = this.dependencies.map(([, name]) => name);
     if (targets.length === 0 || !withDependencies) return;
     const run = await provisio.create(targets, { account: this.account, input: this.variation() });
     ensure(run.status === 'succeeded', `Its dependencies could not be made. ${describeRun(run)}`);
-    this.ground = await this.objects();
+    await this.witness.noteDependencies();
   }
 
   /** Deletes the account, after which the service must be as it was, but for what is reported. */
   async end(): Promise<void> {
-    const { provisio, id } = this.rig;
+    const { provisio } = this.rig;
     const { account } = this;
     if (!(await provisio.account(account))) return;
     this.succeeded(await this.under([], () => provisio.delete({ account })));
     const { leftBehind } = await provisio.erase({ account });
-    const now = await this.objects();
-    this.ensureUntouched(this.atStart, now);
-    const strays = now
-      .filter((object) => !this.atStart.some(isSame(object)))
-      .filter(({ type }) => !leftBehind.some(({ resource }) => resource === `${id}.${type}`));
-    ensure(
-      this.mayLeaveObjects || strays.length === 0,
-      `The account is deleted, and the service still holds ${show(strays)}.`,
-    );
+    await this.witness.ensureRestored(leftBehind);
   }
 
   /** After a breach: removes what can be removed, so that the next rule starts afresh. */
@@ -107,17 +92,12 @@ export class Trial {
     await provisio.erase({ account });
   }
 
-  /** Says that the suite itself has put an object there which the account will not remove. */
-  expectLeftovers(): void {
-    this.mayLeaveObjects = true;
-  }
-
   /** Makes way for the next create: by a delete or, where there is none, in a new account. */
   async clear(): Promise<void> {
     if (!(await this.recorded())) return;
     if (this.isDeletable) {
       this.succeeded(await this.delete());
-      return this.ensureHeld(0, 'After the delete');
+      return this.witness.ensureHeld(0, 'After the delete');
     }
     await this.end();
     await this.begin();
@@ -142,7 +122,7 @@ export class Trial {
     return this.under(faults, () => this.rig.provisio.delete(options));
   }
 
-  async drift(): Promise<AccountDrift['resources'][number] | undefined> {
+  async drift(): Promise<ResourceDrift | undefined> {
     const { resources } = await this.rig.provisio.drift({ account: this.account });
     return resources.find(({ resource }) => resource === this.name);
   }
@@ -150,7 +130,7 @@ export class Trial {
   /** Creates it with no fault, and checks that this made one object. */
   async make(): Promise<void> {
     this.succeeded(await this.create());
-    await this.ensureHeld(1, 'After the create');
+    await this.witness.ensureHeld(1, 'After the create');
   }
 
   /** The resource's own calls since the last operation began. */
@@ -207,28 +187,9 @@ export class Trial {
     return (await this.rig.provisio.account(this.account))?.resources[this.name];
   }
 
-  async objects(): Promise<RemoteObject[]> {
-    return structuredClone(await this.rig.service.objects());
-  }
-
-  /** The service's objects of this resource that have come since its dependencies were made. */
-  async held(): Promise<RemoteObject[]> {
-    const ofType = (await this.objects()).filter(({ type }) => type === this.type);
-    return ofType.filter((object) => !this.ground.some(isSame(object)));
-  }
-
   succeeded(run: Run): Run {
     ensure(run.status === 'succeeded', describeRun(run));
     return run;
-  }
-
-  async ensureHeld(expected: 0 | 1, when: string): Promise<void> {
-    if (this.sample.remote === false) return;
-    const held = await this.held();
-    ensure(
-      held.length === expected,
-      `${when}, the service should hold ${expected} new "${this.type}" and holds ${held.length}: ${show(held.map(({ id }) => id))}.`,
-    );
   }
 
   async ensureNoDrift(when: string): Promise<void> {
@@ -244,16 +205,6 @@ export class Trial {
       ({ path }) => !volatile.includes(path.split('.')[0] as string),
     );
     ensure(found.length === 0, `${what}: ${describeDifferences(found)}.`);
-  }
-
-  ensureUntouched(others: RemoteObject[], now: RemoteObject[]): void {
-    for (const other of others) {
-      const what = `Someone else's ${other.type} ${other.id}`;
-      const current = now.find(isSame(other));
-      ensure(current, `${what} was deleted.`);
-      const found = differences(other.data, current.data);
-      ensure(found.length === 0, `${what} was changed: ${describeDifferences(found)}.`);
-    }
   }
 
   private variation(changes: object = {}): Variation {

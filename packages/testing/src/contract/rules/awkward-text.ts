@@ -65,10 +65,10 @@ export const awkwardText: Rule = {
           ensure(isRefused && wasSent, `${what} was not handled. ${describeRun(run)}`);
           const last = trial.calls.at(-1);
           ensure(!last || isWrite(last) || last.status !== 400, `${what} broke a look-up.`);
-          await trial.ensureHeld(0, `${what} was refused. By that`);
+          await trial.witness.ensureHeld(0, `${what} was refused. By that`);
           continue;
         }
-        await trial.ensureHeld(1, `${what} was taken. By that`);
+        await trial.witness.ensureHeld(1, `${what} was taken. By that`);
         const { state, input } = trial.lastCreated() ?? {};
         const isEchoed =
           field in Object(created?.state) && created?.state[field] === created?.input[field];

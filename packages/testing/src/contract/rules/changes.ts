@@ -8,10 +8,10 @@ const unlessUpdated = (subject: Subject) =>
   (subject.sample.without?.update ??
     (subject.resource.update ? 'its sample has no update' : 'it has no update method'));
 
-export const dataOf = async (trial: Trial) => (await trial.held())[0]?.data;
+export const dataOf = async (trial: Trial) => (await trial.witness.held())[0]?.data;
 
 export async function ensureChanged(trial: Trial, before: unknown, by: string): Promise<void> {
-  await trial.ensureHeld(1, `After the ${by}`);
+  await trial.witness.ensureHeld(1, `After the ${by}`);
   if (trial.sample.remote === false) return;
   const found = differences(before, await dataOf(trial));
   ensure(found.length > 0, `The ${by} succeeded, and changed nothing at the service.`);
@@ -60,11 +60,12 @@ export const undo: Rule = {
     trial.succeeded(await trial.create([], {}, tripwireAfter(trial.type)));
     const [stored, before] = [await trial.recorded(), await dataOf(trial)];
     let between: unknown;
-    trial.rig.probe.onTrip = async () => (between = (await trial.held()).at(-1)?.data ?? {});
+    trial.rig.probe.onTrip = async () =>
+      (between = (await trial.witness.held()).at(-1)?.data ?? {});
 
     const run = await trial.update();
     ensure(between && run.status === 'rolled-back', describeRun(run));
-    await trial.ensureHeld(1, 'After the undo');
+    await trial.witness.ensureHeld(1, 'After the undo');
     const wasAsked = (change: Difference) => asked.some(({ to }) => to === change.to);
     await ensureChangedBack(trial, [before, between], wasAsked);
     const restored = await trial.recorded();

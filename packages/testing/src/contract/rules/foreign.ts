@@ -2,6 +2,7 @@ import type { Unchecked } from '@provisio/core';
 import { faultOn, isWrite, type Fault } from '../faults.js';
 import { canUpdate, ensure, hasRecovery, unlessRemote, type Rule, type Subject } from '../rule.js';
 import { describeRun, newWord, type Trial } from '../trial.js';
+import { ensureUntouched } from '../witness.js';
 
 /** Has a stranger make the same object with the plugin, under a key of their own. */
 async function plant(trial: Trial) {
@@ -9,19 +10,20 @@ async function plant(trial: Trial) {
   const key = newWord();
   const { result, why } = await trial.call('create', { input, needs, key, callKey: key });
   ensure(!why, `Someone else's object could not be made: ${why}`);
-  await trial.ensureHeld(1, "After someone else's create");
+  await trial.witness.ensureHeld(1, "After someone else's create");
   const state: Unchecked = trial.resource.state.parse(result);
   const id = trial.resource.identify?.(state) ?? state?.id;
-  return { context: { input, needs, key, state }, id, objects: await trial.held() };
+  return { context: { input, needs, key, state }, id, objects: await trial.witness.held() };
 }
 
 /** Goes through the account's whole life beside a namesake. Gives the calls of the create. */
 async function liveBeside(trial: Trial, subject: Subject, faults: Fault[]) {
   const theirs = await plant(trial);
-  const ensureUntouched = async () => trial.ensureUntouched(theirs.objects, await trial.objects());
+  const ensureTheirsStands = async () =>
+    ensureUntouched(theirs.objects, await trial.witness.objects());
   const run = await trial.create(faults);
   const { calls } = trial;
-  await ensureUntouched();
+  await ensureTheirsStands();
   ensure(run.status !== 'needs-attention', describeRun(run));
 
   const ours = await trial.recorded();
@@ -30,19 +32,19 @@ async function liveBeside(trial: Trial, subject: Subject, faults: Fault[]) {
   if (run.status === 'succeeded') {
     // Where the update clashes with the namesake it may fail, as long as it harms nothing.
     if (canUpdate(subject)) await trial.update();
-    await ensureUntouched();
+    await ensureTheirsStands();
     if (trial.resource.suspend) await trial.switch('suspend');
-    await ensureUntouched();
+    await ensureTheirsStands();
     trial.succeeded(await trial.delete());
-    await ensureUntouched();
+    await ensureTheirsStands();
   }
 
   if (trial.isDeletable) {
     await trial.call('delete', theirs.context);
-    const strays = (await trial.held()).filter(({ id }) => id !== theirs.objects[0]?.id);
+    const strays = (await trial.witness.held()).filter(({ id }) => id !== theirs.objects[0]?.id);
     ensure(strays.length === 0, `The account's own ${trial.type} outlasted its delete.`);
   }
-  if ((await trial.held()).length > 0) trial.expectLeftovers();
+  if ((await trial.witness.held()).length > 0) trial.witness.expectLeftovers();
   return calls;
 }
 

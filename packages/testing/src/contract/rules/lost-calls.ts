@@ -15,7 +15,7 @@ const casesFor = (calls: Call[], first: Case = []): Case[] =>
 /** Does what an operator would, so that the next case starts with nothing in doubt. */
 async function resolveHalt(trial: Trial, run: Run): Promise<void> {
   const { runs } = trial.rig.provisio;
-  const [object, ...twins] = await trial.held();
+  const [object, ...twins] = await trial.witness.held();
   ensure(twins.length === 0, `The run halted, with ${twins.length + 1} objects at the service.`);
   if (!object) return void trial.succeeded(await runs.resolve(run.id, { as: 'not-created' }));
   // Without `read`, an operator gives the state, and the service's own data is the best guess at it.
@@ -33,7 +33,7 @@ export async function createUnder(trial: Trial, faults: Case): Promise<boolean> 
   }
   const isMade = run.status !== 'rolled-back';
   const isRecorded = isMade || (await trial.recorded()) !== undefined;
-  await trial.ensureHeld(isRecorded ? 1 : 0, `${describeRun(run)} By that`);
+  await trial.witness.ensureHeld(isRecorded ? 1 : 0, `${describeRun(run)} By that`);
   return isMade;
 }
 
@@ -44,7 +44,7 @@ async function changeUnder(trial: Trial, verb: Change, faults: Case): Promise<bo
   const isDone = run.status === 'succeeded';
   if (run.notSuspended.some(({ resource }) => resource === trial.name)) return false;
   if (isDone) await ensureChanged(trial, before, verb);
-  else await trial.ensureHeld(1, `${describeRun(run)} By that`);
+  else await trial.witness.ensureHeld(1, `${describeRun(run)} By that`);
   if (faults.length > 0) await trial.ensureNoDrift(`After the ${verb}`);
   return isDone;
 }
@@ -71,7 +71,7 @@ async function live(trial: Trial, cases: Cases, saw?: (verb: keyof Cases) => voi
   if (!trial.isDeletable) return trial.clear();
   trial.succeeded(await trial.delete(cases.delete.shift()));
   saw?.('delete');
-  await trial.ensureHeld(0, 'After the delete');
+  await trial.witness.ensureHeld(0, 'After the delete');
 }
 
 /** The calls that are made only after trouble: the look after a lost reply, and a new sign-in. */

@@ -42,7 +42,7 @@ async function checkDelete(trial: Trial): Promise<void> {
   await trial.make();
   for (const fault of lastingFaults(upToTheWrite, STATUSES)) {
     const { failed = 'gone' } = await trial.call('delete', trial.lastCreated(), [fault]);
-    if ((await trial.held()).length > 0) {
+    if ((await trial.witness.held()).length > 0) {
       ensure(failed !== 'gone', 'The object still exists, and delete reported it gone.');
     } else {
       // The plugin had another way to delete it.
