@@ -44,7 +44,7 @@ test.skipIf(!hasPowerDns())(
     const failed = await provisio.create(FIRST_STEP, acme);
     expect(refusal.fired).toBe(1);
     const [customer] = google.objects();
-    const leftBehind = [{ resource: 'google.customer', id: customer.id }];
+    const leftBehind = [{ resource: 'google.customer', remoteId: customer.id }];
     expect(failed).toMatchObject({ status: 'rolled-back', leftBehind });
     expect([typesAt(external), typesAt(google), await zones()]).toEqual([[], ['customer'], []]);
 

@@ -122,7 +122,7 @@ test('reads input as editors save it, and names the place of a fault without quo
 test('adopts an object, finds its drift and repairs it', async () => {
   const { provisio, service } = await startProject();
   const { id } = service.plant('org', { name: 'ada' });
-  await provisio(`adopt things.org ${id} -a u-1 -i ada.json --deletable`);
+  await provisio(`adopt things.org ${id} -a u-1 -i ada.json --no-retain`);
   await provisio(CREATE);
   expect(service.writes()).toEqual(['POST user', 'POST mailbox']);
   expect(await provisio('drift')).toMatchObject({

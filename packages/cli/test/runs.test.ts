@@ -28,7 +28,7 @@ test('resolves a halted step by its state, as not created, or by giving it up', 
     provisio(`runs resolve ${(await halt(account)).json.id} --json${how}`, { stdin });
 
   await resolve('u-1', ' --state -', '{"id": "t1", "name": "ada", "suspended": false}');
-  expect((await provisio('status u-1 --json')).json.resources['things.blind'].id).toBe('t1');
+  expect((await provisio('status u-1 --json')).json.resources['things.blind'].remoteId).toBe('t1');
   expect((await resolve('u-2', ' --not-created --step things.blind')).code).toBe(0);
   expect(service.held()).toHaveLength(3);
   expect(await resolve('u-3', ' --abandon')).toMatchObject({

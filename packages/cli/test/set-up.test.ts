@@ -108,7 +108,7 @@ test('serves with a token of its own making, or with those given', async () => {
 
   const tokens = {
     PROVISIO_TOKEN: 'full-0123456789abcdef',
-    PROVISIO_READ_TOKEN: 'read-0123456789abcdef',
+    PROVISIO_READ_ONLY_TOKEN: 'read-0123456789abcdef',
   };
   const given = await serve(tokens);
   for (const token of Object.values(tokens)) expect(await given.statusFor(token)).toBe(200);

@@ -5,8 +5,19 @@ export interface Problem {
   /** Stable: an `Outcome`, an `ErrorCode`, or one of the codes in the API reference. */
   code: string;
   message: string;
+  /** Where `message` ends by naming commands: the rest of it, for a screen with its own way out. */
+  summary?: string;
   step?: string;
   resource?: string;
+}
+
+// The journal holds a halt's message whole, so its advice is told apart by how it begins.
+const ADVICE = / (Check, then run: |Mend the cause and run `)provisio runs .*$/;
+
+/** A stored problem as a host sees it. */
+export function withSummary(problem: Problem | undefined): Problem | undefined {
+  if (!problem || !ADVICE.test(problem.message)) return problem;
+  return { ...problem, summary: problem.message.replace(ADVICE, '') };
 }
 
 export function messageOf(thrown: unknown): string {

@@ -48,8 +48,8 @@ export interface Provisio extends Operations<Run> {
     cancel(id: string, options?: WayOutOptions): Promise<Run>;
     /** Says what became of a halted step. */
     resolve(id: string, options: ResolveOptions): Promise<Run>;
-    /** Deletes the runs that ended at least this long ago. Resolves with their number. */
-    prune(options: { olderThanMs: number }): Promise<number>;
+    /** Deletes the runs that ended at least this long ago. */
+    prune(options: { olderThanMs: number }): Promise<{ pruned: number }>;
   };
 
   /** The triggers in `provider_steps`. A change holds for runs that begin after it. */

@@ -5,9 +5,9 @@ test('pruning removes ended runs by age, and nothing that an account still needs
   const { provisio, service } = await startHost({ a: {}, b: { waitFor: { signal: 'go' } } });
   await provisio.create('things.a', ada);
   const waiting = await provisio.create('things.b', ada);
-  expect(await provisio.runs.prune({ olderThanMs: 3_600_000 })).toBe(0);
+  expect(await provisio.runs.prune({ olderThanMs: 3_600_000 })).toEqual({ pruned: 0 });
   await new Promise((resolve) => setTimeout(resolve, 50));
-  expect(await provisio.runs.prune({ olderThanMs: 0 })).toBe(1);
+  expect(await provisio.runs.prune({ olderThanMs: 0 })).toEqual({ pruned: 1 });
   expect((await provisio.runs.list()).items).toMatchObject([{ id: waiting.id }]);
   await provisio.delete(ada);
   expect(service.held()).toEqual([]);

@@ -181,7 +181,7 @@ describe("someone else's object", () => {
     const { provisio, service } = await startHost({ b: { lookFirst: true, find } }, { resources });
     service.plant('b', { name: 'ada' });
     await provisio.create('things', ada);
-    expect((await provisio.account('u-1')).resources['things.b'].id).toBe('t1');
+    expect((await provisio.account('u-1')).resources['things.b'].remoteId).toBe('t1');
     await provisio.update({ ...ada, input: { note: 'mine' } });
     await provisio.suspend(ada);
     expect((await provisio.delete(ada)).status).toBe('succeeded');
@@ -242,18 +242,19 @@ describe('with no way to know', () => {
     const run = await host.provisio.create('things', ada);
     expect(run.status).toBe('needs-attention');
     expect(run.error.message).toContain(`provisio runs resolve ${run.id}`);
+    expect(run.error.summary).toMatch(/may exist at things\.$/);
     expect(host.service.writes()).toEqual(['POST a', 'POST b']);
     return { ...host, id: run.id };
   }
 
   test('an operator can adopt the object, and the record says who and why', async () => {
     const { provisio, service, id } = await halted('after');
-    await expect(provisio.runs.resolve(id, { as: 'adopt', id: 't9' })).rejects.toThrow(
+    await expect(provisio.runs.resolve(id, { as: 'adopt', remoteId: 't9' })).rejects.toThrow(
       /no b with the id "t9"/,
     );
     const run = await provisio.runs.resolve(id, {
       as: 'adopt',
-      id: 't2',
+      remoteId: 't2',
       by: 'on-call',
       reason: 'seen',
     });
@@ -285,7 +286,7 @@ describe('with no way to know', () => {
       'needs-attention',
       'superseded',
     ]);
-    expect((await provisio.runs.resolve(deletion.id, { as: 'adopt', id: 't2' })).status).toBe(
+    expect((await provisio.runs.resolve(deletion.id, { as: 'adopt', remoteId: 't2' })).status).toBe(
       'succeeded',
     );
     expect(service.held()).toEqual([]);

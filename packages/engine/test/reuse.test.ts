@@ -47,7 +47,7 @@ describe('a left-behind object', () => {
     await provisio.create('things', ada);
     refuse(service, /DELETE/);
     await provisio.runs.resolve((await provisio.delete(ada)).id, { as: 'abandon' });
-    await provisio.adopt({ ...ada, account: 'u-2', resource: 'things.a', id: 't1' });
+    await provisio.adopt({ ...ada, account: 'u-2', resource: 'things.a', remoteId: 't1' });
     expect([(await provisio.delete(ada)).status, service.held()]).toEqual(['succeeded', ['a']]);
   });
 

@@ -80,7 +80,7 @@ test('what cannot be undone is listed, stays recorded, and is reused by the next
     ...chain,
     a: { delete: { impossible: 'No such call.' } },
   });
-  const leftBehind = [{ resource: 'things.a', reason: 'No such call.', id: 't1' }];
+  const leftBehind = [{ resource: 'things.a', reason: 'No such call.', remoteId: 't1' }];
   for (let attempt = 0; attempt < 2; attempt++) {
     refuse(service, /POST \/c/);
     expect(await provisio.create('things', ada)).toMatchObject({

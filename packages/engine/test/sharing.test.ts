@@ -121,8 +121,8 @@ test('a cancelled adoption of a shared object leaves the object alone, and no re
   const run = await provisio.adopt({
     ...ada,
     resource: 'things.a',
-    id,
-    deletable: true,
+    remoteId: id,
+    retain: false,
     wait: false,
   });
   await reading.arrived;

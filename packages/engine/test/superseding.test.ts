@@ -17,7 +17,7 @@ test('it inherits a create that is in doubt, so that no later update makes a twi
     'needs-attention',
   );
   const { id } = await provisio.delete({ account, target: 'things.c' });
-  await provisio.runs.resolve(id, { as: 'adopt', id: 't3' });
+  await provisio.runs.resolve(id, { as: 'adopt', remoteId: 't3' });
   await provisio.update({ account });
   expect(service.held()).toEqual(['a']);
 });

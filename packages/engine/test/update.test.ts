@@ -327,7 +327,7 @@ describe('shapes', () => {
       resources: { 'things.a': { retain: true }, 'things.b': {} },
     });
     expect((await provisio.delete({ account })).leftBehind).toMatchObject([
-      { resource: 'things.a', id: 't1' },
+      { resource: 'things.a', remoteId: 't1' },
     ]);
     expect([service.held(), (await provisio.account(account)).resources]).toEqual([['a'], {}]);
   });
@@ -451,17 +451,22 @@ describe('drift', () => {
 });
 
 describe('adoption', () => {
-  test.for([true, false])('records an existing object, deletable: %s', async (deletable) => {
+  test.for([true, false])('records an existing object, retain: %s', async (retain) => {
     const { provisio, service } = await startHost({ a: {}, b: chain.b });
     const { id } = service.plant('a', { name: 'ada' });
-    expect((await provisio.adopt({ ...ada, resource: 'things.a', id, deletable })).status).toBe(
-      'succeeded',
-    );
-    const rival = await provisio.adopt({ ...ada, account: 'u-2', resource: 'things.a', id });
+    expect(
+      (await provisio.adopt({ ...ada, resource: 'things.a', remoteId: id, retain })).status,
+    ).toBe('succeeded');
+    const rival = await provisio.adopt({
+      ...ada,
+      account: 'u-2',
+      resource: 'things.a',
+      remoteId: id,
+    });
     expect(rival).toMatchObject({ status: 'rolled-back', error: { code: 'foreign' } });
     await provisio.create('things', ada);
     expect(service.writes()).toEqual(['POST b']);
     await provisio.delete({ account });
-    expect(service.held()).toEqual(deletable ? [] : ['a']);
+    expect(service.held()).toEqual(retain ? ['a'] : []);
   });
 });

@@ -67,7 +67,7 @@ describe('accounts', () => {
     expect(heldFor(account)[0].note).toBe('new');
 
     const { id } = service.plant('blind', { name: account, note: 'new' });
-    await planAndDo('adopt', { resource: 'things.blind', id, deletable: true });
+    await planAndDo('adopt', { resource: 'things.blind', remoteId: id, retain: false });
     await planAndDo('delete', { target: 'things.b' });
     expect(heldFor(account).map(({ type }) => type)).toEqual(['a', 'blind']);
     expect((await post('/accounts/erase', { account })).status).toBe(409);
@@ -160,7 +160,12 @@ describe('runs', () => {
     const { id } = await halt('doubt', 'after');
     expect((await get('/runs', { status: 'needs-attention' })).body.items).toMatchObject([{ id }]);
     expect((await post(`/runs/${id}/retry`)).body.status).toBe('needs-attention');
-    const answer = { as: 'adopt', id: heldFor('doubt')[0].id, by: 'on-call', reason: 'Seen.' };
+    const answer = {
+      as: 'adopt',
+      remoteId: heldFor('doubt')[0].id,
+      by: 'on-call',
+      reason: 'Seen.',
+    };
     const { body } = await post(`/runs/${id}/resolve`, answer);
     expect(body.status).toBe('succeeded');
     expect(body.interventions.at(-1)).toMatchObject({ action: 'adopt', by: 'on-call' });

@@ -90,7 +90,7 @@ function EraseDialog({ id, resources }: Account) {
       <p>Provisio forgets its input, its runs and their history, for good. No service is called.</p>
       {leftovers.map(([name, record]) => (
         <p class="note warn">
-          {name} {record.id} stays at its service, and this is the last record of it.
+          {name} {record.remoteId} stays at its service, and this is the last record of it.
         </p>
       ))}
     </Dialog>

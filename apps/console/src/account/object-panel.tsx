@@ -8,14 +8,14 @@ import { PlanDialog } from './plan-dialog.js';
 export function ObjectPanel({ account, object }: { account: string; object: AccountObject }) {
   const { name, status, needs, record, step, drift } = object;
   const facts = [
-    ['Id at the service', record?.id],
+    ['Id at the service', record?.remoteId],
     ['Key', record?.key],
     ['Needs', needs.join(', ')],
     ['Shared as', record?.shared],
     ['Retained', record?.retained && 'Provisio never deletes it'],
     ['Left behind', record?.reason],
     // A halted step's error stands above the graph already.
-    ['Last error', step?.status !== 'halted' && step?.error && briefly(step.error.message)],
+    ['Last error', step?.status !== 'halted' && step?.error && briefly(step.error)],
     ['Not checked', drift?.reason],
   ].filter(([, value]) => value);
   const isLive = record?.status === 'active' || record?.status === 'suspended';

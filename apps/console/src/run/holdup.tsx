@@ -1,4 +1,4 @@
-import type { Run, RunStep } from '@provisio/engine';
+import type { Problem, Run, RunStep } from '@provisio/engine';
 import type { ComponentChildren } from 'preact';
 import { useContext } from 'preact/hooks';
 import { Providers, resourceOf } from '../api/providers.js';
@@ -32,7 +32,7 @@ export function Holdup({ run, header, children }: HoldupProps) {
         );
       })}
       {steps.length === 0 && (
-        <Reason tone="bad" title="The run is halted" message={run.error?.message}>
+        <Reason tone="bad" title="The run is halted" problem={run.error}>
           <ActionButton does={() => retry(run)}>Retry</ActionButton>
           {children}
         </Reason>
@@ -44,12 +44,12 @@ export function Holdup({ run, header, children }: HoldupProps) {
 interface ReasonProps {
   tone: 'bad' | 'warn';
   title: string;
-  message?: string;
+  problem?: Problem;
   advice?: ComponentChildren;
   children: ComponentChildren;
 }
 
-function Reason({ tone, title, message, advice, children }: ReasonProps) {
+function Reason({ tone, title, problem, advice, children }: ReasonProps) {
   return (
     <div class={`reason ${tone}`}>
       <span class="disc">
@@ -57,7 +57,7 @@ function Reason({ tone, title, message, advice, children }: ReasonProps) {
       </span>
       <div>
         <h3>{title}</h3>
-        {message && <p class="message">{briefly(message)}</p>}
+        {problem && <p class="message">{briefly(problem)}</p>}
         {advice && <p class="muted">{advice}</p>}
         <div class="actions">{children}</div>
       </div>
@@ -83,7 +83,7 @@ function InDoubt({ run, step, children }: StepProps) {
     <Reason
       tone="bad"
       title={isAction ? `Did ${step.resource} run?` : `Was ${step.resource} created?`}
-      message={step.error?.message}
+      problem={step.error}
       advice={advice}
     >
       {canLook && retryButton}
@@ -112,7 +112,7 @@ function Halted({ run, step, children }: StepProps) {
     <Reason
       tone="bad"
       title={title}
-      message={step.error?.message}
+      problem={step.error}
       advice="Mend the cause and retry, or go on without this step."
     >
       <ActionButton kind="primary" does={() => retry(run)}>

@@ -57,7 +57,7 @@ export function RollbackPlan({ plan }: { plan: Loaded<Undoing[]> }) {
               <li>
                 <span class={`verb ${verb === 'Delete' ? 'bad' : 'undone'}`}>{verb}</span>
                 <div>
-                  <strong>{step.resource}</strong> <code class="muted">{step.id}</code>
+                  <strong>{step.resource}</strong> <code class="muted">{step.remoteId}</code>
                   {note && <p class="muted">{note}</p>}
                 </div>
               </li>

@@ -5,11 +5,11 @@ import { accountLink, runLink } from '../shell/route.js';
 import { briefly, counted } from './wording.js';
 
 function summaryOf({ error, steps, finishedAt, leftBehind }: Run): string {
-  if (error) return briefly(error.message);
+  if (error) return briefly(error);
   const waiting = steps.find(({ status }) => status === 'waiting');
   if (waiting) return `${waiting.resource} waits for “${waiting.signal}”`;
   if (leftBehind.length > 0) return `${counted(leftBehind.length, 'object')} left behind`;
-  const ended = steps.filter(({ endedAt }) => endedAt).length;
+  const ended = steps.filter((step) => step.finishedAt).length;
   return `${finishedAt ? '' : `${ended} of `}${counted(steps.length, 'step')}`;
 }
 

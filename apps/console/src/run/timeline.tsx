@@ -55,7 +55,7 @@ function Step({ step, events, place, end }: StepProps) {
   const outcome = labelOf((status === 'done' && step.change) || status);
   const facts = [
     step.attempts > 1 && counted(step.attempts, 'attempt'),
-    duration(step.startedAt, step.endedAt),
+    duration(step.startedAt, step.finishedAt),
   ];
   const hadTrouble = events.some(({ error }) => error);
   return (
@@ -66,8 +66,8 @@ function Step({ step, events, place, end }: StepProps) {
         </span>
         <span class="what">
           <strong>{step.name}</strong>
-          <small title={step.id}>
-            {step.resource} {step.id && <code>{step.id}</code>}
+          <small title={step.remoteId}>
+            {step.resource} {step.remoteId && <code>{step.remoteId}</code>}
           </small>
         </span>
         <span class="track" aria-hidden="true">
@@ -95,7 +95,7 @@ function Step({ step, events, place, end }: StepProps) {
 function spansOf(step: RunStep, events: StepEvent[], end: number, success: Tone) {
   return events.flatMap((event, index) => {
     const next = events[index + 1];
-    if (!next && (step.endedAt || step.status === 'stopped')) return [];
+    if (!next && (step.finishedAt || step.status === 'stopped')) return [];
     const isCall = event.status === 'running';
     const ofCall = !next ? 'busy' : next.status === 'done' ? success : 'bad';
     const tone = isCall ? (next?.status === 'polling' ? 'warn' : ofCall) : toneOf(event.status);
@@ -109,7 +109,7 @@ function Attempts({ step, events }: { step: RunStep; events: StepEvent[] }) {
     at,
     label: status === 'running' ? `Attempt ${++attempt}` : labelOf(status),
     tone: status === 'running' ? 'quiet' : toneOf(status),
-    message: error && plainly(error.message).replace(`${step.name}: `, ''),
+    message: error && plainly(error).replace(`${step.name}: `, ''),
   }));
   const hidden = rows.length - MOST_EVENTS_SHOWN;
   return (

@@ -54,7 +54,7 @@ export function AdoptDialog(at: AtStep) {
   const does = (form: FormData) =>
     resolve(at, form, {
       as: 'adopt',
-      id: textIn(form, 'id').trim() || undefined,
+      remoteId: textIn(form, 'remoteId').trim() || undefined,
       state: parseTyped('The state', textIn(form, 'state')),
     });
   return (
@@ -72,7 +72,7 @@ export function AdoptDialog(at: AtStep) {
         label="Its id at the service"
         hint="An action, such as a mail that was sent, has none."
       >
-        <input name="id" autocomplete="off" spellcheck={false} />
+        <input name="remoteId" autocomplete="off" spellcheck={false} />
       </Field>
       <details>
         <summary>If the plugin cannot read it by its id</summary>

@@ -1,16 +1,14 @@
-import type { Run } from '@provisio/engine';
+import type { Problem, Run } from '@provisio/engine';
 import { isRecord } from '../api/json.js';
 import { labelOf, toneOf } from '../parts/status.js';
 import { announce } from '../parts/toast.js';
 
-const COMMAND_LINE_ADVICE = / (Check, then run: provisio |Mend the cause and run `provisio ).*$/;
-
 /** The console has buttons where the engine's message names commands. */
-export const plainly = (message: string) => message.replace(COMMAND_LINE_ADVICE, '');
+export const plainly = ({ summary, message }: Problem) => summary ?? message;
 
 /** The same, with a service's JSON reply cut down to its own words. The timeline keeps it whole. */
-export function briefly(message: string): string {
-  return plainly(message).replace(/(\{.*\})\.?/, (whole, json: string) => {
+export function briefly(problem: Problem): string {
+  return plainly(problem).replace(/(\{.*\})\.?/, (whole, json: string) => {
     try {
       const words = wordsIn(JSON.parse(json));
       return words ? `“${words}”` : whole;

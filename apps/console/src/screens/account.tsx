@@ -75,7 +75,7 @@ function AccountView({ account, runs, open }: { account: Account; runs: List<Run
       {!open && latest?.status === 'rolled-back' && (
         <p class="note undone">
           <a href={runLink(latest.id)}>The last {latest.operation}</a> was rolled back.{' '}
-          {briefly(latest.error?.message ?? '')}
+          {latest.error && briefly(latest.error)}
         </p>
       )}
       {drift && <DriftSummary {...drift} />}

@@ -35,7 +35,7 @@ export function RunScreen({ id }: { id: string }) {
           </Heading>
           <Holdup run={run} />
           {run.error && run.status !== 'needs-attention' && (
-            <p class="note bad">{briefly(run.error.message)}</p>
+            <p class="note bad">{briefly(run.error)}</p>
           )}
           <Leftovers title="Left behind" items={run.leftBehind} />
           <Leftovers title="Not suspended" items={run.notSuspended} />
@@ -59,9 +59,9 @@ function Facts({ id, account, createdAt, finishedAt }: Run) {
 function Leftovers({ title, items }: { title: string; items: Run['leftBehind'] }) {
   return (
     <>
-      {items.map(({ resource, id, reason }) => (
+      {items.map(({ resource, remoteId, reason }) => (
         <p class="note undone">
-          {title}: <strong>{resource}</strong> {id && <code>{id}</code>} · {reason}
+          {title}: <strong>{resource}</strong> {remoteId && <code>{remoteId}</code>} · {reason}
         </p>
       ))}
     </>

@@ -58,8 +58,8 @@ async function tally({ provisio, standIns }: Stage, accounts: string[]) {
   }
   for (const account of accounts) {
     const resources = (await provisio.account(account))?.resources ?? {};
-    for (const [name, { id = '(no id)' }] of Object.entries(resources)) {
-      if (name !== HAS_NO_OBJECT) tallyOf(name).recorded.push(id);
+    for (const [name, { remoteId = '(no id)' }] of Object.entries(resources)) {
+      if (name !== HAS_NO_OBJECT) tallyOf(name).recorded.push(remoteId);
     }
   }
   return tallies;

@@ -23,7 +23,9 @@ export async function watchRun(
     const { id } = await submit();
     const resting = provisio.runs.wait(id);
     const run = await (canRedraw ? showProgress(provisio, id, terminal, resting) : resting);
-    const steps = canRedraw ? run.steps.map((step) => ({ ...step, id: shortened(step.id) })) : [];
+    const steps = canRedraw
+      ? run.steps.map((step) => ({ ...step, remoteId: shortened(step.remoteId) }))
+      : [];
     terminal.print([], ...runLines({ ...run, steps }));
     return run;
   } finally {
@@ -35,10 +37,10 @@ function tellChanges(provisio: Provisio, terminal: Terminal) {
   const steps = new Map<string, string>();
   return [
     provisio.on('step', ({ resource, step }) => steps.set(resource, step)),
-    provisio.on('resource', ({ resource, change, id }) => {
+    provisio.on('resource', ({ resource, change, remoteId }) => {
       const mark = change === 'left-behind' ? yellow('! ') : green('✔ ');
       const step = steps.get(resource) ?? resource;
-      terminal.print([mark, step.padEnd(STEP_WIDTH), `${change} `, dim(shortened(id))]);
+      terminal.print([mark, step.padEnd(STEP_WIDTH), `${change} `, dim(shortened(remoteId))]);
     }),
     provisio.on('run', ({ status }) => {
       if (status === 'rolling-back') terminal.print([], [yellow('Rolling back:')]);

@@ -113,11 +113,11 @@ export function registerOperations(program: Command, cli: Invocation): void {
   )
     .argument('<resource>', 'such as crm.contact')
     .argument('<id>', "the service's id of the object")
-    .option('--deletable', 'let Provisio delete it with the account')
+    .option('--no-retain', 'let Provisio delete it with the account')
     .addHelpText('after', examples('adopt crm.contact 1042 --account u-42 --input ada.json'))
-    .action((resource: string, id: string, options: Options & { deletable?: boolean }) =>
+    .action((resource: string, remoteId: string, options: Options & { retain: boolean }) =>
       operate(cli, options, (engine, request) =>
-        engine.adopt({ ...request, resource, id, deletable: options.deletable }),
+        engine.adopt({ ...request, resource, remoteId, retain: options.retain }),
       ),
     );
 }

@@ -61,7 +61,7 @@ export function registerRuns(program: Command, cli: Invocation): void {
     .addHelpText('after', examples('runs prune --older-than 90d'))
     .action(({ olderThan }: { olderThan: number }) =>
       cli.read(async (provisio) => {
-        const pruned = await provisio.runs.prune({ olderThanMs: olderThan });
+        const { pruned } = await provisio.runs.prune({ olderThanMs: olderThan });
         cli.result({ pruned }, [[`Pruned ${counted(pruned, 'run')}.`]]);
       }),
     );
@@ -152,7 +152,13 @@ function registerWaysOut(runs: Command, cli: Invocation): void {
     .action(async (id: string, options: ResolveOptions) => {
       const as = verdictOf(options);
       const state = await readJsonOption(cli, options.state, options.encoding);
-      const verdict = { as, id: options.adopt, state, step: options.step, ...record(options) };
+      const verdict = {
+        as,
+        remoteId: options.adopt,
+        state,
+        step: options.step,
+        ...record(options),
+      };
       await followRun(cli, options, (provisio) => provisio.runs.resolve(id, verdict));
     });
 }

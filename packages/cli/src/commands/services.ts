@@ -42,7 +42,7 @@ export function registerServices(program: Command, cli: Invocation): void {
     .addOption(workerOption())
     .addHelpText(
       'after',
-      '\nPROVISIO_TOKEN gives full access, and PROVISIO_READ_TOKEN read-only access.\nWithout PROVISIO_TOKEN, a token is made for this start.',
+      '\nPROVISIO_TOKEN gives full access, and PROVISIO_READ_ONLY_TOKEN read-only access.\nWithout PROVISIO_TOKEN, a token is made for this start.',
     )
     .addHelpText('after', examples('serve', 'serve --port 8080 --no-worker'))
     .action((options: ServeOptions) =>
@@ -65,8 +65,8 @@ async function serveUntilStopped(
   provisio: Provisio,
   { host, port }: ServeOptions,
 ) {
-  const { PROVISIO_TOKEN, PROVISIO_READ_TOKEN } = cli.env;
-  const readOnlyToken = PROVISIO_READ_TOKEN || undefined;
+  const { PROVISIO_TOKEN, PROVISIO_READ_ONLY_TOKEN } = cli.env;
+  const readOnlyToken = PROVISIO_READ_ONLY_TOKEN || undefined;
   const token = PROVISIO_TOKEN || randomBytes(24).toString('base64url');
   // With only a read-only token given, nobody asked for full access, so that token is never shown.
   const made = PROVISIO_TOKEN || readOnlyToken ? undefined : token;

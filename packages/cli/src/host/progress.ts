@@ -58,7 +58,7 @@ function frameOf(run: Run, spinner: string | undefined, height: number): Line[] 
   const firstBusy = lines.findIndex((line) => /─ [^✔✖-]/.test(textOf(line)));
   const lastStart = lines.length - height;
   const start = firstBusy < 0 ? lastStart : Math.min(Math.max(0, firstBusy - 1), lastStart);
-  const ended = run.steps.filter(({ endedAt }) => endedAt).length;
+  const ended = run.steps.filter(({ finishedAt }) => finishedAt).length;
   const summary = [dim(`${ended} of ${run.steps.length} steps have ended`)];
   return [headline(run), ...lines.slice(start, start + height), summary];
 }

@@ -1,4 +1,4 @@
-import type { Run, RunStep, Stage } from '@provisio/engine';
+import type { Problem, Run, RunStep, Stage } from '@provisio/engine';
 import { tableLines, type Cell } from '../terminal/table.js';
 import { bold, cyan, dim, red, yellow, type Line } from '../terminal/text.js';
 import { withBranches } from './branches.js';
@@ -52,12 +52,13 @@ export function stepLines({ steps }: Run, spinner?: string): Line[] {
 }
 
 function detailOf(step: RunStep): Line {
-  const { status, startedAt, endedAt, wakeAt, error } = step;
+  const { status, startedAt, finishedAt, wakeAt, error } = step;
   const attempts = step.attempts > 1 ? `  ${step.attempts} attempts` : '';
   switch (status) {
     case 'done': {
-      const took = startedAt && endedAt && duration(Date.parse(endedAt) - Date.parse(startedAt));
-      const effect = [step.change ?? 'done', step.id].filter(Boolean).join(' ');
+      const took =
+        startedAt && finishedAt && duration(Date.parse(finishedAt) - Date.parse(startedAt));
+      const effect = [step.change ?? 'done', step.remoteId].filter(Boolean).join(' ');
       return [effect, dim(`${took ? `  ${took}` : ''}${attempts}`)];
     }
     case 'sleeping': {
@@ -78,16 +79,15 @@ function detailOf(step: RunStep): Line {
   }
 }
 
-/** A halted step's message ends by naming commands, which `nextSteps` sets out in full. */
-export function withoutAdvice(message: string): string {
-  return message.replace(/ (Check, then run: |Mend the cause and run `)provisio runs .*$/, '');
-}
+/** Without the commands that a halt's message names, which `nextSteps` sets out in full. */
+export const withoutAdvice = ({ summary, message }: Problem) => summary ?? message;
 
 function outcomeLines({ error, steps, leftBehind, notSuspended, interventions }: Run): Line[] {
   const failed = steps.filter(({ status }) => status === 'failed' || status === 'halted');
-  const messages = new Set([...failed.map((step) => step.error?.message), error?.message]);
+  const problems = [...failed.map((step) => step.error), error];
+  const messages = new Set(problems.map((problem) => problem && withoutAdvice(problem)));
   return [
-    ...[...messages].flatMap((message) => (message ? [[red(withoutAdvice(message))]] : [])),
+    ...[...messages].flatMap((message) => (message ? [[red(message)]] : [])),
     ...leftoverLines('Left behind', leftBehind),
     ...leftoverLines('Not suspended', notSuspended),
     ...interventions.map((each) => [
@@ -97,9 +97,9 @@ function outcomeLines({ error, steps, leftBehind, notSuspended, interventions }:
 }
 
 export function leftoverLines(title: string, leftovers: Run['leftBehind']): Line[] {
-  return leftovers.map(({ resource, id, reason }) => [
+  return leftovers.map(({ resource, remoteId, reason }) => [
     yellow(`${title}: `),
-    `${resource}${id === undefined ? '' : ` (${id})`}. ${reason}`,
+    `${resource}${remoteId === undefined ? '' : ` (${remoteId})`}. ${reason}`,
   ]);
 }
 

@@ -25,7 +25,7 @@ export function treeLines(root: TreeNode, resources: Account['resources'] = {}):
     return [
       [dim(branch), held ? statusSymbol(held.status) : '', node.name],
       held && statusWord(held.status),
-      held?.id,
+      held?.remoteId,
       dim(notes.filter(Boolean).join('; ')),
     ];
   });

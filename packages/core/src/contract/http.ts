@@ -3,7 +3,8 @@ import type { Outcome } from '../errors.js';
 
 /**
  * A reply with neither a type argument nor a schema, as loose as `JSON.parse`'s result. What a
- * method returns is still checked against its `state` schema.
+ * method returns is still checked against its `state` schema. It also stands for whatever else
+ * no schema describes to the compiler, such as an account's input when the config has no `input`.
  */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 export type Unchecked = any;

@@ -33,7 +33,7 @@ export interface AccountResource {
   input: unknown;
   key: string;
   /** The service's id of it. */
-  id?: string;
+  remoteId?: string;
   /** The names of the resources that it needs. */
   needs: string[];
   /** The key that it is shared under. */
@@ -112,7 +112,7 @@ export class Accounts {
         state: object.state,
         input: object.input,
         key: object.key,
-        id: object.remoteId,
+        remoteId: object.remoteId,
         needs: [...new Set(object.needs.flatMap(({ key }) => labels.get(key) ?? []))],
         shared: object.sharedKey,
         retained: object.details.retain ?? object.details.borrowed,
@@ -152,7 +152,11 @@ export class Accounts {
       throw new ProvisioError('wrong-status', message);
     }
     return {
-      leftBehind: resources.map(([resource, { reason = '', id }]) => ({ resource, reason, id })),
+      leftBehind: resources.map(([resource, { reason = '', remoteId }]) => ({
+        resource,
+        reason,
+        remoteId,
+      })),
     };
   }
 

@@ -29,7 +29,7 @@ const isFlag = (value: unknown) => typeof value === 'boolean';
 const OPTION_TYPES: Record<string, [fits: (value: unknown) => boolean, expected: string]> = {
   wait: [isFlag, 'true or false'],
   bulk: [isFlag, 'true or false'],
-  deletable: [isFlag, 'true or false'],
+  retain: [isFlag, 'true or false'],
   signal: [(value) => value instanceof AbortSignal, 'an AbortSignal'],
   transaction: [
     (value) => typeof Object(value).transaction === 'function',

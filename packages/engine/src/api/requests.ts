@@ -33,9 +33,9 @@ export interface DeleteOptions extends RunOptions {
 export interface AdoptOptions extends InputOptions {
   resource: string;
   /** The service's id of the object. */
-  id: string;
-  /** Whether Provisio may ever delete it. False by default. */
-  deletable?: boolean;
+  remoteId: string;
+  /** True by default: Provisio never deletes it. `false` does not override the config's `retain`. */
+  retain?: boolean;
 }
 
 /** Every operation on an account, each giving a `Result`. */
@@ -89,7 +89,7 @@ export function operations<Result>(
     repair: (options) => ask(options, () => ({ operation: 'repair' })),
     delete: (options) => ask(options, () => deletionOf(options), [...OPTIONS, 'target']),
     adopt: (options) =>
-      ask(options, () => adoptionOf(options), [...OPTIONS, 'resource', 'id', 'deletable']),
+      ask(options, () => adoptionOf(options), [...OPTIONS, 'resource', 'remoteId', 'retain']),
   };
 }
 
@@ -101,12 +101,12 @@ function deletionOf({ target }: DeleteOptions): Request {
 }
 
 function adoptionOf(options: AdoptOptions): Request {
-  const { resource, id, deletable = false } = options;
+  const { resource, remoteId, retain = true } = options;
   return {
     operation: 'adopt',
     resource: checkName('resource', resource),
-    id: checkName('id', typeof id === 'number' ? String(id) : id),
-    deletable,
+    id: checkName('remoteId', typeof remoteId === 'number' ? String(remoteId) : remoteId),
+    deletable: !retain,
     input: inputOf(options),
   };
 }

@@ -4,7 +4,7 @@ import type { JournalEvent, ResourceChange, RestingStatus, Stage } from '../jour
 import { Progress, type StepProgress } from '../journal/progress.js';
 import type { Request } from '../journal/request.js';
 import { interventionOf, type Intervention } from '../observe/public-events.js';
-import type { Problem } from '../problem.js';
+import { withSummary, type Problem } from '../problem.js';
 
 /** Provisio starts a `reconcile` itself, for what a worker made after losing its lease. */
 export type Operation =
@@ -40,7 +40,7 @@ export interface RunStep {
   change?: ResourceChange;
   /** The object's key, and the service's id of it. */
   key?: string;
-  id?: string;
+  remoteId?: string;
   /** The signal that it waits or waited for. */
   signal?: string;
   /** Why it was skipped. */
@@ -49,7 +49,7 @@ export interface RunStep {
   /** It is halted over whether its create took effect, so `adopt` and `not-created` apply. */
   inDoubt?: boolean;
   startedAt?: string;
-  endedAt?: string;
+  finishedAt?: string;
   wakeAt?: string;
 }
 
@@ -57,7 +57,7 @@ export interface Leftover {
   resource: string;
   reason: string;
   /** The service's id of the object. */
-  id?: string;
+  remoteId?: string;
 }
 
 export interface Run {
@@ -110,7 +110,7 @@ export function runView(facts: RunFacts, progress: Progress): Run {
   const leftovers = (reasonOf: (step: StepProgress) => string | false | undefined) =>
     progress.steps.flatMap((step) => {
       const reason = reasonOf(step);
-      return reason ? [{ resource: step.plan.resource, reason, id: step.remoteId }] : [];
+      return reason ? [{ resource: step.plan.resource, reason, remoteId: step.remoteId }] : [];
     });
   return {
     id,
@@ -118,7 +118,7 @@ export function runView(facts: RunFacts, progress: Progress): Run {
     operation,
     status: facts.status as RunStatus,
     steps: progress.steps.map((step) => stepView(step, isOver || step.stage !== progress.stage)),
-    error: progress.declined ?? halted?.problem ?? progress.failure,
+    error: withSummary(progress.declined ?? halted?.problem ?? progress.failure),
     leftBehind: leftovers(leftBehindBy),
     notSuspended: leftovers(
       ({ plan, skipped, note }) => plan.task === 'suspend' && skipped && note,
@@ -152,13 +152,13 @@ function stepView(step: StepProgress, isPast: boolean): RunStep {
     attempts: step.attempts,
     change: step.effect,
     key: step.plan.key ?? step.change?.key,
-    id: step.remoteId,
+    remoteId: step.remoteId,
     signal: step.signal,
     note: step.note ?? (step.skipped && SKIPPED[step.skipped]),
-    error: step.problem,
+    error: withSummary(step.problem),
     inDoubt: isStopped ? undefined : step.inDoubt,
     startedAt: timeOf(step.startedAt),
-    endedAt: timeOf(step.endedAt),
+    finishedAt: timeOf(step.endedAt),
     wakeAt: isStopped ? undefined : timeOf(step.wakeAt),
   };
 }

@@ -94,8 +94,9 @@ export class Runs {
     return pageOf(rows, limit, storedRunView);
   }
 
-  async wait(id: string, { signal }: { signal?: AbortSignal } = {}): Promise<Run> {
-    const rested = this.waiters.wait(checkName('run', id), signal);
+  async wait(id: string, options: { signal?: AbortSignal } = {}): Promise<Run> {
+    checkOptions(options, ['signal']);
+    const rested = this.waiters.wait(checkName('run', id), options.signal);
     this.waiters.check.ask();
     return rested;
   }
@@ -109,12 +110,12 @@ export class Runs {
     );
   }
 
-  async prune(options: { olderThanMs: number }): Promise<number> {
+  async prune(options: { olderThanMs: number }): Promise<{ pruned: number }> {
     checkOptions(options, ['olderThanMs']);
     const { olderThanMs } = options;
     if (typeof olderThanMs !== 'number' || !(olderThanMs >= 0))
       throw new ProvisioError('invalid-input', 'olderThanMs: expected a number, 0 or more.');
     const { store, clock } = this.services;
-    return pruneRuns(store.general, Math.max(0, clock.now() + 1 - olderThanMs));
+    return { pruned: await pruneRuns(store.general, Math.max(0, clock.now() + 1 - olderThanMs)) };
   }
 }

@@ -28,7 +28,7 @@ export interface ResolveOptions extends WayOutOptions {
   /** The step's name or its resource. Needed only when several are halted. */
   step?: string;
   /** To adopt: the service's id of the object, or its state if the plugin cannot read it. */
-  id?: string;
+  remoteId?: string;
   state?: unknown;
 }
 
@@ -90,7 +90,7 @@ export class WaysOut {
   }
 
   async resolve(id: string, options: ResolveOptions): Promise<Run> {
-    checkOptions(options, [...OPTIONS, 'as', 'step', 'id', 'state']);
+    checkOptions(options, [...OPTIONS, 'as', 'step', 'remoteId', 'state']);
     const as = checkChoice('as', options.as ?? ('' as never), [
       'adopt',
       'not-created',
@@ -141,11 +141,12 @@ export class WaysOut {
       where: { account: run.account, step: step.name },
     };
     const { read, readById } = binding.resource;
-    const id = options.id === undefined ? undefined : checkName('id', String(options.id));
+    const { remoteId } = options;
+    const id = remoteId === undefined ? undefined : checkName('remoteId', String(remoteId));
     if (id === undefined && options.state === undefined && binding.kind === 'resource') {
       throw new ProvisioError(
         'invalid-input',
-        'To adopt, give the id of the object, or its state.',
+        'To adopt, give the id of the object at the service (remoteId), or its state.',
       );
     }
     try {
@@ -201,7 +202,9 @@ export class WaysOut {
       );
     }
     this.worker.announceMessage(woken);
-    return options.wait === false ? (await this.load(id)).run : this.runs.wait(id, options);
+    return options.wait === false
+      ? (await this.load(id)).run
+      : this.runs.wait(id, { signal: options.signal });
   }
 }
 

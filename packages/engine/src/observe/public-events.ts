@@ -1,6 +1,6 @@
 import type { JournalEvent, ResourceChange, StepEvent as StepEntry } from '../journal/events.js';
 import type { Attribution, Message } from '../journal/request.js';
-import type { Problem } from '../problem.js';
+import { withSummary, type Problem } from '../problem.js';
 import type { Operation, RunStatus } from '../api/run-view.js';
 
 interface EventBase {
@@ -45,7 +45,7 @@ export interface ResourceEvent extends EventBase {
   resource: string;
   change: ResourceChange;
   /** The service's id of the object. */
-  id?: string;
+  remoteId?: string;
 }
 
 export type ProvisioEvent = RunEvent | StepEvent | ResourceEvent;
@@ -93,9 +93,12 @@ function ofStep(base: EventBase, event: StepEntry): ProvisioEvent[] {
     resource,
     status: statusOf(event),
   };
-  if ('problem' in event && event.problem) step.error = event.problem;
+  if ('problem' in event && event.problem) step.error = withSummary(event.problem);
   if (event.type !== 'done' || !event.effect) return [step];
-  return [step, { type: 'resource', ...base, resource, change: event.effect, id: event.remoteId }];
+  return [
+    step,
+    { type: 'resource', ...base, resource, change: event.effect, remoteId: event.remoteId },
+  ];
 }
 
 function statusOf(event: Exclude<StepEntry, { type: 'reserved' | 'reopened' }>) {

@@ -58,7 +58,7 @@ test('a database of format 1 opens, and its runs are finished', async () => {
   const provisio = await open();
   const card = heldFor('in-doubt').find(({ type }) => type === 'card');
   await provisio.signal({ account: 'waiting', name: 'terms' });
-  await provisio.runs.resolve(runs[2].id, { as: 'adopt', id: card.id });
+  await provisio.runs.resolve(runs[2].id, { as: 'adopt', remoteId: card.id });
   await provisio.runs.retry(runs[3].id);
   for (const { id, account } of runs) {
     const ending = account === 'half-rolled-back' ? 'rolled-back' : 'succeeded';

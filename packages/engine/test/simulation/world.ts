@@ -117,7 +117,12 @@ export class World {
       adopt: () => {
         const { id } = service.plant(type, { name: `adopted ${this.adopted.size}` });
         this.adopted.add(id);
-        return client.adopt({ ...options, resource: `things.${type}`, id, deletable: true });
+        return client.adopt({
+          ...options,
+          resource: `things.${type}`,
+          remoteId: id,
+          retain: false,
+        });
       },
     };
     await operations[kind]().catch((error) => {
@@ -167,7 +172,7 @@ export class World {
     return client.runs.resolve(id, {
       ...options,
       as: made ? 'adopt' : 'not-created',
-      id: made?.id,
+      remoteId: made?.id,
     });
   }
 

@@ -85,8 +85,8 @@ export const changeOperations = [
     'Take an existing object on record',
     withInput.extend({
       resource: name,
-      id: name.describe("The service's id of the object."),
-      deletable: z.boolean().optional().describe('Whether Provisio may ever delete it.'),
+      remoteId: name.describe("The service's id of the object."),
+      retain: z.boolean().optional().describe('True by default: Provisio never deletes it.'),
     }),
     (engine, options) => engine.adopt(options),
   ),

@@ -40,7 +40,7 @@ export const runOperations = [
     path: '/runs/prune',
     body: z.strictObject({ olderThanMs: z.number().min(0) }),
     reply: z.object({ pruned: z.int() }),
-    handle: async ({ provisio, body }) => ({ pruned: await provisio.runs.prune(body) }),
+    handle: ({ provisio, body }) => provisio.runs.prune(body),
   }),
   operation({
     id: 'getRun',
@@ -73,7 +73,7 @@ export const runOperations = [
     body: z.strictObject({
       as: z.enum(['adopt', 'not-created', 'abandon']),
       step: name.optional().describe('Its name or resource. Needed when several are halted.'),
-      id: name.optional().describe("To adopt: the service's id of the object."),
+      remoteId: name.optional().describe("To adopt: the service's id of the object."),
       state: z.unknown().optional().describe('To adopt what the plugin cannot read: its state.'),
       ...attribution,
     }),

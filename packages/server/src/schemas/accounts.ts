@@ -41,7 +41,7 @@ const accountResource = named(
     state: z.unknown().optional().describe('The local copy, with secrets masked.'),
     input: z.unknown().optional(),
     key: z.string(),
-    id: z.string().optional().describe("The service's id of it."),
+    remoteId: z.string().optional().describe("The service's id of it."),
     needs: z.array(z.string()),
     shared: z.string().optional().describe('The key that it is shared under.'),
     retained: z.boolean().optional().describe('Provisio will never delete it.'),

@@ -46,6 +46,7 @@ export const problem = named(
     .object({
       code: z.string(),
       message: z.string(),
+      summary: z.string().optional().describe('The message, without the commands that it names.'),
       step: z.string().optional(),
       resource: z.string().optional(),
     })

@@ -40,7 +40,7 @@ const remoteId = z.string().optional().describe("The service's id of the object.
 
 export const leftover = named(
   'Leftover',
-  z.object({ resource: z.string(), reason: z.string(), id: remoteId }),
+  z.object({ resource: z.string(), reason: z.string(), remoteId }),
 );
 
 const intervention = named(
@@ -73,13 +73,13 @@ const runStep = named(
     attempts: z.int(),
     change: resourceChange.optional(),
     key: z.string().optional(),
-    id: remoteId,
+    remoteId,
     signal: z.string().optional(),
     note: z.string().optional(),
     error: problem.optional(),
     inDoubt: z.boolean().optional().describe('Nobody knows whether its object exists.'),
     startedAt: time.optional(),
-    endedAt: time.optional(),
+    finishedAt: time.optional(),
     wakeAt: time.optional(),
   }),
 );
@@ -173,7 +173,7 @@ export const event = named(
       ...everyEvent,
       resource: z.string(),
       change: resourceChange,
-      id: remoteId,
+      remoteId,
     }),
   ]),
 );

@@ -27,7 +27,7 @@ async function liveBeside(trial: Trial, subject: Subject, faults: Fault[]) {
   ensure(run.status !== 'needs-attention', describeRun(run));
 
   const ours = await trial.recorded();
-  const isTaken = theirs.id !== undefined && ours?.id === String(theirs.id) && !ours.retained;
+  const isTaken = theirs.id !== undefined && ours?.remoteId === String(theirs.id) && !ours.retained;
   ensure(!isTaken, `Someone else's ${trial.type} ${theirs.id} was recorded as the account's own.`);
   if (run.status === 'succeeded') {
     // Where the update clashes with the namesake it may fail, as long as it harms nothing.

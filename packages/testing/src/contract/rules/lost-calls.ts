@@ -19,7 +19,7 @@ async function resolveHalt(trial: Trial, run: Run): Promise<void> {
   ensure(twins.length === 0, `The run halted, with ${twins.length + 1} objects at the service.`);
   if (!object) return void trial.succeeded(await runs.resolve(run.id, { as: 'not-created' }));
   // Without `read`, an operator gives the state, and the service's own data is the best guess at it.
-  const which = trial.resource.read ? { id: object.id } : { state: object.data };
+  const which = trial.resource.read ? { remoteId: object.id } : { state: object.data };
   trial.succeeded(await runs.resolve(run.id, { as: 'adopt', ...which }));
 }
 
