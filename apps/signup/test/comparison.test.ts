@@ -20,8 +20,8 @@ test('the demo fails on an orphan, a missing object and a changed field, and nam
     when: 'before',
     as: () => {
       const globex = external.objects().find(({ data }) => data.email.includes('globex'));
-      external.change(globex.id, { name: 'Someone Else' });
-      google.remove('verification', 'dns://globex.example');
+      external.change(globex, { name: 'Someone Else' });
+      google.remove({ type: 'verification', id: 'dns://globex.example' });
       google.plantVerification('orphan.example');
     },
   });

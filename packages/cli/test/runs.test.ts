@@ -47,6 +47,7 @@ test('retries a delete that the service refused', async () => {
   service.fail({ on: /DELETE/, when: 'before', as: { status: 403, json: {} } });
   const halted = await provisio('delete -a u-1 --yes');
   expect([halted.code, service.held()]).toEqual([3, ['org']]);
+  expect(halted.stdout.match(/provisio runs retry/g)).toHaveLength(1);
   expect((await provisio(/→ provisio (runs retry \w+)/.exec(halted.stdout)[1])).code).toBe(0);
   expect(service.held()).toEqual([]);
 });

@@ -152,6 +152,9 @@ describe('a request that is wrong in itself', () => {
     await expect(provisio.delete({ ...ada, targets: 'things.b' })).rejects.toThrow(/"targets"/);
     await expect(provisio.suspend({ ...ada, target: 'things.b' })).rejects.toThrow(/"target"/);
     await expect(provisio.runs.prune({ olderThanMs: null })).rejects.toThrow(/olderThanMs/);
+    await expect(provisio.events({ cursor: 'now' })).rejects.toThrow(/"cursor"/);
+    await expect(provisio.tree({ id: 'u-1' })).rejects.toThrow(/"id"/);
+    await expect(provisio.runs.wait('run', { signal: 'paid' })).rejects.toThrow(/an AbortSignal/);
     expect(service.writes()).toEqual(['POST a']);
   });
 

@@ -16,7 +16,7 @@ describe('a left-behind object', () => {
       refuse(service, /POST \/b/);
       expect((await provisio.update({ account, input: { name } })).status).toBe('rolled-back');
       expect((await provisio.account(account)).resources['things.a']).toMatchObject({
-        id: 't1',
+        remoteId: 't1',
         status: 'active',
       });
     }

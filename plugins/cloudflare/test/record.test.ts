@@ -1,9 +1,9 @@
 import { Resolver } from 'node:dns/promises';
 import { readFileSync } from 'node:fs';
+import { connect } from '@provisio/test-support/connect';
 import { expect, it, onTestFinished } from 'vitest';
 import { startCloudflareStandIn } from '../src/fake/index.js';
 import plugin from '../src/index.js';
-import { connect } from './connect.js';
 
 const zone = 'example.com';
 const token = { zone, name: zone, type: 'TXT', value: 'token' };
@@ -73,7 +73,10 @@ it('compares text by what it says, case included', async () => {
 it('updates in place, unsets the TTL, and keeps a comment made by hand', async () => {
   const { service, made } = await start();
   const record = await made('record', { ...alias, ttl: 600 });
-  service.editRecord(record.state.id, { comment: 'Ask first', content: 'drifted.example' });
+  service.change(
+    { type: 'record', id: record.state.id },
+    { comment: 'Ask first', content: 'drifted.example' },
+  );
   expect(await record.read()).toMatchObject({ value: 'drifted.example' });
   expect(await record.update({ value: 'two.example', ttl: undefined })).toEqual(
     await record.read(),

@@ -1,10 +1,11 @@
 import { Resolver } from 'node:dns/promises';
+import { readFileSync } from 'node:fs';
 import powerdns from '@provisio/plugin-powerdns';
 import { startPowerDnsStandIn } from '@provisio/plugin-powerdns/fake';
+import { connect } from '@provisio/test-support/connect';
 import { expect, it, onTestFinished } from 'vitest';
 import { startCloudflareStandIn } from '../src/fake/index.js';
 import cloudflare from '../src/index.js';
-import { connect } from './connect.js';
 
 async function publish(plugin, start, input) {
   const service = await start({ zones: ['xn--bcher-kva.test'] });
@@ -30,4 +31,11 @@ it.each([
   const here = await publish(cloudflare, startCloudflareStandIn, input);
   expect(here).toEqual(await publish(powerdns, startPowerDnsStandIn, input));
   expect(here.answers).toHaveLength(1);
+});
+
+// A plugin depends on core alone, and DNS has no place there, so each plugin holds a copy.
+it.each(['domain-name.ts', 'record-input.ts', 'txt.ts'])('has the %s that PowerDNS has', (file) => {
+  const sourceIn = (plugin) =>
+    readFileSync(new URL(`../../${plugin}/src/${file}`, import.meta.url), 'utf8');
+  expect(sourceIn('cloudflare')).toBe(sourceIn('powerdns'));
 });

@@ -46,7 +46,7 @@ describe.each([
     const before = { ...ada, attributes: { plan: 'pro' } };
     const after = { email: 'lovelace@example.com' };
     const state = await call('create', { input: before });
-    service.change(state.id, { notes: 'by hand' });
+    service.change({ type: 'user', id: state.id }, { notes: 'by hand' });
     const original = held();
     const updated = await call('update', { state, input: after, previous: before });
     expect(held()).toEqual([{ ...original[0], ...after, name: null, plan: undefined }]);
@@ -67,8 +67,8 @@ describe.each([
 
   it('finds a user whose reply was lost, behind pages of near matches', async () => {
     const { service, call, held } = await start({ ...options, pageSize: 1 });
-    service.plant({ email: 'nada@example.com' });
-    service.plant({ email: 'canada@example.com' });
+    service.plantUser({ email: 'nada@example.com' });
+    service.plantUser({ email: 'canada@example.com' });
     const fault = service.fail({ on: /^POST/, when: 'after', as: 'reset' });
     await expect(call('create')).rejects.toMatchObject({ code: 'unknown' });
     expect([fault.fired, held().length]).toEqual([1, 3]);
@@ -77,7 +77,7 @@ describe.each([
 
   it("never calls someone else's user ours", async () => {
     const { service, call, held } = await start(options);
-    service.plant(ada);
+    service.plantUser(ada);
     const original = held();
     await expect(call('create')).rejects.toMatchObject({ code: 'conflict' });
     expect((await call('find')).is).toBe(layout.markerField ? 'foreign' : 'present');
@@ -119,14 +119,14 @@ it('keeps awkward text as data', async () => {
 
 it('tells its own user from a twin by the marker', async () => {
   const { service, call } = await start({ markerField: 'ref', uniqueEmails: false });
-  service.plant(ada);
+  service.plantUser(ada);
   const state = await call('create');
   expect(await call('find')).toEqual({ is: 'ours', state });
 });
 
 it('does not see a user while searches lag, but reads it', async () => {
   const { service, call } = await start();
-  service.lag(600_000);
+  service.quirks.lagMs = 600_000;
   const state = await call('create');
   expect(await call('find')).toEqual({ is: 'absent' });
   expect(await call('read', { state })).toEqual(state);

@@ -4,7 +4,7 @@ export const login = z
   .string()
   .regex(/^[A-Za-z0-9][\w-]{0,38}$/, 'A GitHub name has up to 39 letters, digits, - and _.');
 
-export const config = z.object({
+export const config = z.strictObject({
   org: login,
   /** The token of one of the organisation's owners. */
   token: secret().min(1),

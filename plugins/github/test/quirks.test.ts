@@ -55,7 +55,7 @@ describe('a 404 for "not allowed"', () => {
 describe('memberships', () => {
   test('an owner who was already there is present, and looking changes nothing', async () => {
     const { service, object } = await setUp();
-    const id = service.plant('membership', { username: 'Ada', role: 'admin' });
+    const id = service.plantMembership({ username: 'Ada', role: 'admin' });
     const membership = object('membership', { username: 'ADA' });
     expect(await membership.find()).toMatchObject({ is: 'present', state: { role: 'admin' } });
     expect(await membership.adopt(id)).toMatchObject({ username: 'Ada' });
@@ -72,7 +72,7 @@ describe('memberships', () => {
 
   test('someone whose invitation has lapsed is not invited again by another step', async () => {
     const { service, membership, place } = await setUpEverything();
-    service.remove(membership.state.id);
+    service.remove({ type: 'membership', id: membership.state.id });
     await expect(membership.update({ username: 'ada', role: 'admin' })).rejects.toThrow(
       'no longer',
     );
@@ -84,8 +84,8 @@ describe('memberships', () => {
   test('a renamed member is removed, and the stranger with their old name stays', async () => {
     const { service, membership, place } = await setUpEverything();
     service.renameUser('ada', 'countess');
-    service.plant('membership', { username: 'ada' });
-    service.plant('team-membership', { team: 'engines', username: 'ada' });
+    service.plantMembership({ username: 'ada' });
+    service.plantTeamMembership({ team: 'engines', username: 'ada' });
     await place.delete();
     await membership.delete();
     const names = service.objects().flatMap(({ data }) => data.username ?? []);
@@ -112,9 +112,9 @@ describe('teams and repositories', () => {
   test.each(['team', 'repository'])('a renamed %s is deleted, not its successor', async (type) => {
     const { service, object } = await setUp();
     const ours = object(type, { name: 'loom' });
-    service.change((await ours.create()).id, { name: 'mill' });
+    service.change({ type, id: (await ours.create()).id }, { name: 'mill' });
     expect(await object(type, { name: 'loom' }, { key: 'new' }).find()).toEqual({ is: 'absent' });
-    const id = service.plant(type, { name: 'loom' });
+    const id = (type === 'team' ? service.plantTeam : service.plantRepository)({ name: 'loom' });
     await ours.delete();
     expect(service.objects()).toMatchObject([{ id }]);
   });
@@ -129,14 +129,14 @@ describe('teams and repositories', () => {
 
   test('a team whose slug is taken is foreign, on whichever page', async () => {
     const { service, object } = await setUp({ pageSize: 2 });
-    for (const name of ['a', 'b', 'c', 'd', 'Café Staff']) service.plant('team', { name });
+    for (const name of ['a', 'b', 'c', 'd', 'Café Staff']) service.plantTeam({ name });
     expect(await object('team', { name: 'cafe-staff' }).find()).toMatchObject({ is: 'foreign' });
   });
 
   test("a team is not deleted while that would delete someone else's child team", async () => {
     const { service, object } = await setUp();
     const team = object('team', { name: 'Engines' });
-    service.plant('team', { name: 'Gears', parent_team_id: Number((await team.create()).id) });
+    service.plantTeam({ name: 'Gears', parent_team_id: Number((await team.create()).id) });
     await expect(team.delete()).rejects.toThrow('Gears');
     expect(service.objects()).toHaveLength(2);
   });

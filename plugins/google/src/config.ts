@@ -11,7 +11,7 @@ function isRsaKey(pem: string): boolean {
   }
 }
 
-export const config = z.object({
+export const config = z.strictObject({
   /** The service account's key file, parsed. */
   serviceAccount: z.object({
     client_email: z.email(),

@@ -38,7 +38,10 @@ describe('a customer', () => {
   it('follows a customer that has changed its domain', async () => {
     const { google, call, create, states } = await connect();
     await create('customer');
-    google.change('customer', states.customer.id, { customerDomain: 'renamed.example' });
+    google.change(
+      { type: 'customer', id: states.customer.id },
+      { customerDomain: 'renamed.example' },
+    );
     const state = await call('customer', 'update', { input: { contactName: 'New' } });
     expect(state).toMatchObject({ domain: 'renamed.example', contactName: 'New' });
   });
@@ -46,7 +49,7 @@ describe('a customer', () => {
   it('lets go of a customer that has moved to another reseller', async () => {
     const { google, call, create, states, sent } = await connect();
     await create('customer');
-    google.change('customer', states.customer.id, { managedBy: 'another-reseller' });
+    google.change({ type: 'customer', id: states.customer.id }, { managedBy: 'another-reseller' });
     expect(await call('customer', 'read')).toBeUndefined();
     await expect(call('customer', 'update')).rejects.toThrow(/no longer manages/);
     expect(sent(/^PUT/)).toEqual([]);
@@ -100,7 +103,8 @@ describe('a subscription', () => {
 
   it('does not take an id that changes in mid-delete for a cancellation', async () => {
     const { google, call, held, states } = await subscribed();
-    const as = () => google.change('subscription', states.subscription.id, { seats: 7 });
+    const as = () =>
+      google.change({ type: 'subscription', id: states.subscription.id }, { seats: 7 });
     const fault = google.fail({ on: /^DELETE/, when: 'before', as });
     expect(await outcomeOf(call('subscription', 'delete'))).toBe('try-later');
     expect(fault.fired).toBe(1);
@@ -117,7 +121,7 @@ describe('a subscription', () => {
 
   it('leaves alone a subscription that someone bought in place of ours', async () => {
     const { google, call, held, states } = await subscribed();
-    google.remove('subscription', states.subscription.id);
+    google.remove({ type: 'subscription', id: states.subscription.id });
     google.plantSubscription(account.domain, account.skuId);
     expect(await outcomeOf(call('subscription', 'delete'))).toBe('gone');
     expect(held('subscription')).toHaveLength(1);
@@ -130,7 +134,7 @@ describe('a subscription', () => {
     const state = await call('subscription', 'readById', {
       id: held('subscription')[0].subscriptionId,
     });
-    google.change('subscription', id, { seats: 3 });
+    google.change({ type: 'subscription', id }, { seats: 3 });
     expect(await call('subscription', 'read', { state })).toMatchObject({ id, seats: 3 });
   });
 

@@ -68,7 +68,7 @@ describe.each([
       expect(await outcomeOf(call(name, 'find'))).toMatch(/refused|unknown/);
       expect(fault.fired).toBe(2);
     }
-    google.remove(name, states[name].id);
+    google.remove({ type: name, id: states[name].id });
     const read = await call(name, 'read').catch((error) => error.code);
     expect([undefined, 'gone']).toContain(read);
   });

@@ -15,7 +15,7 @@ it('does not claim a user who has the address, or has it as an alias', async () 
   const id = google.plantUser(email);
   expect(await outcomeOf(call('user', 'create'))).toBe('conflict');
   expect(await call('user', 'find')).toMatchObject({ is: 'foreign', state: { id } });
-  google.change('user', id, { primaryEmail: `bo@${account.domain}`, aliases: [email] });
+  google.change({ type: 'user', id }, { primaryEmail: `bo@${account.domain}`, aliases: [email] });
   expect(await call('user', 'find')).toEqual({ is: 'foreign' });
 });
 

@@ -1,6 +1,6 @@
 import { secret, z } from '@provisio/core';
 
-export const config = z.object({
+export const config = z.strictObject({
   /** The web server's root, without `/api/v1`. */
   url: z.url({ protocol: /^https?$/ }),
   apiKey: secret().min(1),

@@ -1,9 +1,9 @@
 import { Resolver } from 'node:dns/promises';
 import { hasPowerDns, startPowerDns } from '@provisio/test-support/powerdns';
+import { connect } from '@provisio/test-support/connect';
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { startPowerDnsStandIn } from '../src/fake/index.js';
 import plugin from '../src/index.js';
-import { connect } from './connect.js';
 
 describe('on the stand-in', () => behaviour(startPowerDnsStandIn));
 describe.skipIf(!hasPowerDns())('on the real PowerDNS', () => behaviour(startPowerDns));

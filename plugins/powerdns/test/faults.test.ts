@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
+import { connect } from '@provisio/test-support/connect';
 import { beforeEach, expect, it } from 'vitest';
 import { startPowerDnsStandIn } from '../src/fake/index.js';
 import plugin from '../src/index.js';
-import { connect } from './connect.js';
 
 const zone = 'example.test';
 const token = { zone, name: zone, type: 'TXT', value: 'token' };

@@ -1,6 +1,6 @@
 import { secret, z } from '@provisio/core';
 
-export const config = z.object({
+export const config = z.strictObject({
   /** The management plugin's root, without `/api`. */
   url: z.url({ protocol: /^https?$/ }),
   username: z.string().regex(/^[^:]+$/, 'Expected a name with no colon, as HTTP Basic requires'),

@@ -1,9 +1,9 @@
 import { hasRabbitMq, startRabbitMq } from '@provisio/test-support/rabbitmq';
 import amqp from 'amqplib';
+import { connect } from '@provisio/test-support/connect';
 import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { startRabbitMqStandIn } from '../src/fake/index.js';
 import plugin from '../src/index.js';
-import { connect } from './connect.js';
 
 const password = 'pässword:1';
 const everything = { configure: '.*', write: '.*', read: '.*' };

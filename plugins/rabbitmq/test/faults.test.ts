@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
+import { connect } from '@provisio/test-support/connect';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { startRabbitMqStandIn } from '../src/fake/index.js';
 import plugin from '../src/index.js';
-import { connect } from './connect.js';
 
 async function start(options?) {
   const service = await startRabbitMqStandIn(options);

@@ -1,12 +1,12 @@
 import { secret, z } from '@provisio/core';
 
-export const config = z.object({
+export const config = z.strictObject({
   /** The address below which `/Users` and `/Groups` are found. */
   url: z.url({ protocol: /^https?$/ }),
   token: secret().min(1),
   timeoutMs: z.number().int().positive().optional(),
   /** `auto` sends PATCH, and PUT when the service answers that it has no PATCH. */
-  update: z.enum(['auto', 'patch', 'put']).default('auto'),
+  updateWith: z.enum(['auto', 'PATCH', 'PUT']).default('auto'),
   /** How the first page is asked for. A `nextCursor` in a reply is always followed. */
   paging: z.enum(['index', 'cursor']).default('index'),
   /** False where `active: false` deletes the user. */

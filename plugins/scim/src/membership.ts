@@ -58,7 +58,7 @@ export const membership = (resource: ResourceBuilder<Config>) =>
     lookFirst: true,
     ifPresent: 'use',
     lock: ({ config, needs }) =>
-      config.update === 'patch'
+      config.updateWith === 'PATCH'
         ? `membership:${between(needs).id}`
         : groupLock(needs.group.displayName),
 

@@ -56,7 +56,7 @@ export async function tryPatch(
   id: string,
   operations: readonly Operation[],
 ): Promise<{ body: unknown } | undefined> {
-  if (config.update === 'put') return undefined;
+  if (config.updateWith === 'PUT') return undefined;
   const json = {
     schemas: ['urn:ietf:params:scim:api:messages:2.0:PatchOp'],
     Operations: operations,
@@ -64,7 +64,7 @@ export async function tryPatch(
   try {
     return { body: await http.patch([endpoint, id], { json }) };
   } catch (error) {
-    if (config.update === 'auto' && isUnsupported(error)) return undefined;
+    if (config.updateWith === 'auto' && isUnsupported(error)) return undefined;
     throw error;
   }
 }

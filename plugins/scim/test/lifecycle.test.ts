@@ -22,7 +22,7 @@ describe.each([
     { listsMembers: false, paging: 'cursor' },
   ],
   ['SCIMMY with PATCH', startScimmy, {}],
-  ['SCIMMY with PUT', startScimmy, { update: 'put' }],
+  ['SCIMMY with PUT', startScimmy, { updateWith: 'PUT' }],
 ])('on %s', (_, start, options) => {
   async function setUp() {
     const service = await start();

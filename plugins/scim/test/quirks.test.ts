@@ -18,7 +18,7 @@ describe('looking up', () => {
     ['refused', 'cursor'],
   ])('reads every page when filters are %s and paging is by %s', async (filters, paging) => {
     const { service, object } = await setUp({ filters, paging, pageSize: 2 }, { paging });
-    for (const userName of 'abcde') service.plant('user', { userName });
+    for (const userName of 'abcde') service.plantUser({ userName });
     const user = object('user', ada);
     expect(await user.find()).toEqual({ is: 'absent' });
     const state = await user.create();
@@ -31,7 +31,7 @@ describe('looking up', () => {
   ])('does not answer absent when paging is by %s, but set to %s', async (paging, setTo) => {
     const quirks = { filters: 'ignored', paging, pageSize: 2 };
     const { service, object } = await setUp(quirks, { paging: setTo });
-    for (const userName of 'abc') service.plant('user', { userName });
+    for (const userName of 'abc') service.plantUser({ userName });
     await expect(object('user', ada).find()).rejects.toThrow('"paging" option');
   });
 
@@ -51,8 +51,8 @@ describe('looking up', () => {
 
   test('takes a name in another case for the same name', async () => {
     const { service, object } = await setUp();
-    service.plant('user', { userName: 'ADA' });
-    service.plant('group', { displayName: 'STAFF' });
+    service.plantUser({ userName: 'ADA' });
+    service.plantGroup({ displayName: 'STAFF' });
     expect(await object('user', ada).find()).toMatchObject({ is: 'foreign' });
     expect(await object('group', { displayName: 'Staff' }).find()).toMatchObject({ is: 'foreign' });
   });
@@ -88,7 +88,7 @@ describe('changing', () => {
     const user = object('user', ada);
     const { id } = await user.create();
     const emails = [{ value: ada.email, primary: true }, { value: 'home@example.com' }];
-    service.change(id, { nickName: 'Countess', title: 'Analyst', emails });
+    service.change({ type: 'user', id }, { nickName: 'Countess', title: 'Analyst', emails });
     await user.update({ ...ada, email: 'new@example.com' });
     expect(service.objects()[0].data).toMatchObject({
       nickName: 'Countess',
@@ -101,8 +101,8 @@ describe('changing', () => {
     const { service, object } = await setUp({ patch: false });
     const user = await object('user', ada).create();
     const group = await object('group', { displayName: 'Staff' }).create();
-    const members = [{ value: service.plant('user', { userName: 'grace' }) }];
-    const joinMeanwhile = () => service.change(group.id, { members });
+    const members = [{ value: service.plantUser({ userName: 'grace' }) }];
+    const joinMeanwhile = () => service.change({ type: 'group', id: group.id }, { members });
     const fault = service.fail({ on: /^PUT/, when: 'before', as: joinMeanwhile });
     const membership = object('membership', {}, { needs: { user, group } });
     await expect(membership.create()).rejects.toMatchObject({ code: 'try-later' });
@@ -167,7 +167,7 @@ describe('where a delete only deactivates', () => {
     ['a deleted user who was brought back', { active: true, externalId: 'provisio-deleted-old' }],
   ])('%s is left alone', async (_, attributes) => {
     const { service, object } = await setUp({ delete: 'deactivates' });
-    service.plant('user', { userName: 'ada', ...attributes });
+    service.plantUser({ userName: 'ada', ...attributes });
     const before = service.objects();
     const user = object('user', ada);
     await expect(user.create()).rejects.toMatchObject({ code: 'conflict' });

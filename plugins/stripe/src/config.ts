@@ -1,6 +1,6 @@
 import { secret, z } from '@provisio/core';
 
-export const config = z.object({
+export const config = z.strictObject({
   /** A secret or restricted key. */
   apiKey: secret().min(1),
   url: z.url({ protocol: /^https?$/ }).default('https://api.stripe.com/v1'),

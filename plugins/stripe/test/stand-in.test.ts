@@ -42,7 +42,7 @@ describe('a customer', () => {
   test('keeps what others have set on it', async () => {
     const { service, customer } = await setUp();
     const { id } = await customer.create();
-    service.change(id, { phone: '1', 'metadata[crm]': '7' });
+    service.change({ type: 'customer', id }, { phone: '1', 'metadata[crm]': '7' });
     const changed = await customer.update({ email: ada.email });
     expect([changed.phone, changed.metadata]).toEqual(['1', { crm: '7' }]);
   });
@@ -53,7 +53,7 @@ describe('a customer', () => {
     await expect(customer.create()).rejects.toMatchObject({ code: 'unknown' });
     expect(failure.fired).toBe(1);
     service.expireKeys();
-    for (let count = 0; count < 5; count++) service.plant('customer', { email: ada.email });
+    for (let count = 0; count < 5; count++) service.plantCustomer({ email: ada.email });
     const { id } = service.objects()[0];
     expect(await customer.find()).toMatchObject({ is: 'ours', state: { id } });
     expect(await object('customer', ada, { key: 'other' }).find()).toEqual({ is: 'absent' });
@@ -83,10 +83,10 @@ describe('a customer', () => {
   test("is not deleted while that would cancel someone else's subscription", async () => {
     const { service, customer } = await setUp();
     const { id } = await customer.create();
-    const theirs = service.plant('subscription', { customer: id, 'items[0][price]': 'price_pro' });
+    const theirs = service.plantSubscription({ customer: id, 'items[0][price]': 'price_pro' });
     await expect(customer.delete()).rejects.toThrow(theirs);
     expect(service.objects()).toHaveLength(2);
-    service.remove(theirs);
+    service.remove({ type: 'subscription', id: theirs });
     await customer.delete();
     expect(service.objects()).toEqual([]);
   });
@@ -140,7 +140,10 @@ describe('a subscription', () => {
     const { service, subscribe } = await setUp();
     const subscription = await subscribe();
     const { id, itemId } = await subscription.create();
-    service.change(id, { 'items[0][id]': itemId, 'items[0][quantity]': '9' });
+    service.change(
+      { type: 'subscription', id },
+      { 'items[0][id]': itemId, 'items[0][quantity]': '9' },
+    );
     expect(await subscription.update({ price: 'price_pro' })).toMatchObject({ quantity: 9 });
   });
 

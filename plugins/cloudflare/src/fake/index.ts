@@ -34,7 +34,10 @@ export interface CloudflareStandIn extends StandInService<{ url: string; token: 
   /** Adds someone else's record, and returns its id. */
   plantRecord(record: PlantedRecord): string;
   /** Changes a record by hand. */
-  editRecord(id: string, changes: Partial<Omit<PlantedRecord, 'zone'>>): void;
+  change(
+    object: Pick<RemoteObject, 'type' | 'id'>,
+    changes: Partial<Omit<PlantedRecord, 'zone'>>,
+  ): void;
   /** Deletes one of `objects()` by hand. */
   remove(object: Pick<RemoteObject, 'type' | 'id'>): void;
 }
@@ -98,7 +101,7 @@ export async function startCloudflareStandIn(
     objects: () => zones.flatMap(objectsOf),
     plantZone,
     plantRecord,
-    editRecord(id, changes) {
+    change({ id }, changes) {
       const zone = zoneHolding(id);
       saveRecord(zone, id, { ...zone.records.get(id), ...changes });
     },

@@ -3,6 +3,7 @@ import type { z } from '@provisio/core';
 import {
   router,
   startStandIn,
+  type RemoteObject,
   type StandInReply,
   type StandInRequest,
   type StandInService,
@@ -25,16 +26,18 @@ export interface ExternalStandInOptions {
   /** With false, a second user with the same address is made instead of refused. */
   uniqueEmails?: boolean;
   pageSize?: number;
+  /** How long a new user stays out of searches. */
+  lagMs?: number;
 }
 
 export interface ExternalStandIn extends StandInService<z.input<typeof config>> {
+  /** May be changed at any time. New users stay out of searches for `lagMs`. */
+  readonly quirks: { lagMs: number };
   /** Adds someone else's user, and gives its id. */
-  plant(fields: { email: string } & Fields): string;
+  plantUser(fields: { email: string } & Fields): string;
   /** Changes a user by hand, with a merge patch. */
-  change(id: string, patch: Fields): void;
-  remove(id: string): void;
-  /** Users made from now on stay out of searches for this long. */
-  lag(milliseconds: number): void;
+  change(object: Pick<RemoteObject, 'type' | 'id'>, patch: Fields): void;
+  remove(object: Pick<RemoteObject, 'type' | 'id'>): void;
 }
 
 const NO_SUCH_USER = { status: 404, json: { error: 'No such user.' } };
@@ -47,7 +50,8 @@ export async function startExternalStandIn(
   const { attributes = [], uniqueEmails = true, pageSize = 20 } = options;
   const token = randomBytes(16).toString('hex');
   const fields = ['email', 'name', 'active', ...attributes, ...(markerField ? [markerField] : [])];
-  const users = new Users({ idField, fields, uniqueEmails });
+  const quirks = { lagMs: options.lagMs ?? 0 };
+  const users = new Users({ idField, fields, uniqueEmails }, quirks);
   const answer = (status: number, content: unknown): StandInReply => ({
     status,
     json: envelope ? { [envelope]: content } : content,
@@ -106,13 +110,13 @@ export async function startExternalStandIn(
     },
     objects: () =>
       [...users.rows].map(([id, { user }]) => ({ type: 'user', id, data: structuredClone(user) })),
-    plant: (planted) => users.add(planted),
-    change: (id, patch) => {
+    quirks,
+    plantUser: (planted) => users.add(planted),
+    change: ({ id }, patch) => {
       if (!users.get(id)) throw new Error(`The stand-in has no user ${id}.`);
       users.replace(id, merge(users.get(id), patch));
     },
-    remove: (id) => void users.rows.delete(id),
-    lag: (milliseconds) => void (users.lagMs = milliseconds),
+    remove: ({ id }) => void users.rows.delete(id),
   };
 }
 

@@ -14,10 +14,12 @@ const refusal = (status: number, error: string): StandInReply => ({ status, json
 /** The stand-in's table of users. Like many services, it stores addresses in lower case. */
 export class Users {
   readonly rows = new Map<string, { user: Fields; listedFrom: number }>();
-  lagMs = 0;
   private lastId = 0;
 
-  constructor(private readonly rules: UserRules) {}
+  constructor(
+    private readonly rules: UserRules,
+    private readonly quirks: { lagMs: number },
+  ) {}
 
   /** Why these cannot be the fields of a new user, or of the one with this id. */
   check(fields: Fields, id?: string): StandInReply | undefined {
@@ -55,7 +57,7 @@ export class Users {
     };
     this.rows.set(id, {
       user,
-      listedFrom: this.rows.get(id)?.listedFrom ?? Date.now() + this.lagMs,
+      listedFrom: this.rows.get(id)?.listedFrom ?? Date.now() + this.quirks.lagMs,
     });
   }
 

@@ -15,14 +15,15 @@ export interface GitHubStandIn extends StandInService<{ url: string; token: stri
   readonly quirks: GitHubQuirks;
   /** Every email that GitHub would have sent. */
   readonly emails: readonly { to: string; about: 'invitation' | 'removal' }[];
-  /** Adds someone else's object, and answers with its id. A planted member is active. */
-  plant(type: 'team' | 'repository', fields: Fields): string;
-  plant(type: 'membership', fields: { username: string; role?: string }): string;
-  plant(type: 'team-membership', fields: { team: string; username: string; role?: string }): string;
+  /** These four add someone else's object, and answer with its id. A planted member is active. */
+  plantMembership(fields: { username: string; role?: string }): string;
+  plantTeam(fields: Fields): string;
+  plantTeamMembership(fields: { team: string; username: string; role?: string }): string;
+  plantRepository(fields: Fields): string;
   /** Changes one of `objects()`, as an owner would. */
-  change(id: string, fields: Fields): void;
+  change(object: Pick<RemoteObject, 'type' | 'id'>, fields: Fields): void;
   /** Removes one of `objects()`, as an owner would. An invitation that expires ends the same way. */
-  remove(id: string): void;
+  remove(object: Pick<RemoteObject, 'type' | 'id'>): void;
   acceptInvitation(username: string): void;
   /** Renames a GitHub account, which frees the old name for someone else. */
   renameUser(from: string, to: string): void;
@@ -90,28 +91,16 @@ export async function startGitHubStandIn(
     return { ...reply, headers: { ...headers, ...reply.headers } };
   });
 
-  const held = (id: string) => found(everythingIn(organisation).find((each) => each.id === id));
+  const held = ({ type, id }: Pick<RemoteObject, 'type' | 'id'>) =>
+    found(everythingIn(organisation).find((each) => each.type === type && each.id === id));
 
   function acceptInvitation(username: string): void {
     found(organisation.memberships.get(organisation.user(username))).state = 'active';
   }
 
-  function plant(type: string, fields: Fields): string {
-    if (type === 'team' || type === 'repository') {
-      const made =
-        type === 'team' ? organisation.saveTeam(fields) : organisation.saveRepository(fields);
-      made.shownFrom = 0;
-      return `${made.id}`;
-    }
-    const user = organisation.user(String(fields.username));
-    if (type === 'membership') {
-      const role = fields.role === 'admin' ? 'admin' : 'member';
-      organisation.memberships.set(user, { role, state: 'active' });
-      return `${user.id}`;
-    }
-    const team = found([...organisation.teams].find(({ slug }) => slug === fields.team));
-    organisation.putTeamRole(team, user, fields);
-    return `${team.id}/${user.id}`;
+  function shownAtOnce(made: { id: number; shownFrom: number }): string {
+    made.shownFrom = 0;
+    return `${made.id}`;
   }
 
   return {
@@ -121,9 +110,24 @@ export async function startGitHubStandIn(
     emails: organisation.emails,
     objects: () =>
       everythingIn(organisation).map(({ type, id, data }) => structuredClone({ type, id, data })),
-    plant,
-    change: (id, fields) => held(id).change(fields),
-    remove: (id) => held(id).remove(),
+    plantMembership({ username, role }) {
+      const user = organisation.user(username);
+      organisation.memberships.set(user, {
+        role: role === 'admin' ? role : 'member',
+        state: 'active',
+      });
+      return `${user.id}`;
+    },
+    plantTeam: (fields) => shownAtOnce(organisation.saveTeam(fields)),
+    plantTeamMembership(fields) {
+      const user = organisation.user(fields.username);
+      const team = found([...organisation.teams].find(({ slug }) => slug === fields.team));
+      organisation.putTeamRole(team, user, fields);
+      return `${team.id}/${user.id}`;
+    },
+    plantRepository: (fields) => shownAtOnce(organisation.saveRepository(fields)),
+    change: (object, fields) => held(object).change(fields),
+    remove: (object) => held(object).remove(),
     acceptInvitation,
     renameUser: (from, to) => {
       organisation.user(from).login = to;

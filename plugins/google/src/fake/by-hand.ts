@@ -1,3 +1,4 @@
+import type { RemoteObject } from '@provisio/stand-in';
 import type { Customer, Holdings, Subscription, User } from './holdings.js';
 import { RESELLER_ADMIN } from './token-endpoint.js';
 
@@ -11,8 +12,8 @@ export interface ByHand {
   /** Owned by the config's `subject` by default. */
   plantVerification(domain: string, owners?: string[]): string;
   /** Overwrites fields of an object's `data`. A subscription also gets a new `subscriptionId`. */
-  change(type: string, id: string, fields: Record<string, unknown>): void;
-  remove(type: string, id: string): void;
+  change(object: Pick<RemoteObject, 'type' | 'id'>, fields: Record<string, unknown>): void;
+  remove(object: Pick<RemoteObject, 'type' | 'id'>): void;
   /** The customer's admin signs in and accepts Google's terms. */
   acceptTerms(customer: string): void;
 }
@@ -63,12 +64,12 @@ export function byHand(holdings: Holdings): ByHand {
       return `dns://${domain}`;
     },
 
-    change(type, id, fields) {
+    change({ type, id }, fields) {
       const newId = type === 'subscription' ? { subscriptionId: holdings.nextId() } : {};
       Object.assign(held(type, id), newId, fields);
     },
 
-    remove(type, id) {
+    remove({ type, id }) {
       const object = held(type, id);
       if (type === 'customer') holdings.customers.delete(object as Customer);
       if (type === 'subscription') holdings.subscriptions.delete(object as Subscription);

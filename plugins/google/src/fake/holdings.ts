@@ -1,5 +1,5 @@
 import type { RemoteObject } from '@provisio/stand-in';
-import type { Lag, Quirks } from './options.js';
+import type { Lag, GoogleQuirks } from './options.js';
 
 export interface Customer {
   customerId: string;
@@ -54,7 +54,7 @@ export class Holdings {
   private serial = 1_000;
   private lastTime = 0;
 
-  constructor(readonly quirks: Quirks) {}
+  constructor(readonly quirks: GoogleQuirks) {}
 
   nextId(): string {
     this.serial += 1;

@@ -4,7 +4,7 @@ import type { config } from '../config.js';
 import { APIS, serveApis } from './apis.js';
 import { byHand, type ByHand } from './by-hand.js';
 import { Holdings } from './holdings.js';
-import type { GoogleStandInOptions, Quirks } from './options.js';
+import type { GoogleQuirks, GoogleStandInOptions } from './options.js';
 import { tokenFor } from './site-verification.js';
 import {
   CLIENT_EMAIL,
@@ -14,17 +14,17 @@ import {
 } from './token-endpoint.js';
 import { TxtRecords } from './txt-records.js';
 
-export type { GoogleStandInOptions };
+export type { GoogleQuirks, GoogleStandInOptions };
 
 export interface GoogleStandIn extends StandInService<z.input<typeof config>>, ByHand {
   /** Can be changed while it runs. Lag applies to objects made from then on. */
-  readonly quirks: Quirks;
+  readonly quirks: GoogleQuirks;
   /** Sets the TXT values at a name, for a stand-in that has neither `dns` nor `resolveTxt`. */
   publishTxt(name: string, values: readonly string[]): void;
   /** The TXT value that verifies a domain for an account: by default, the config's `subject`. */
   verificationToken(domain: string, account?: string): string;
   /** Throttles the next calls to an API, in the way that API does it. */
-  throttle(api: keyof typeof APIS, times?: number): Fault;
+  throttle(api: 'reseller' | 'directory' | 'siteVerification', times?: number): Fault;
   /** Makes every access token issued so far answer 401. */
   expireTokens(): void;
 }

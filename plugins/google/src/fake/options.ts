@@ -17,7 +17,7 @@ export interface Lag {
 }
 
 /** Behaviour that Google shows only at times, or that it does not document. All off by default. */
-export interface Quirks {
+export interface GoogleQuirks {
   lag?: Lag;
   /** Caps a page of subscriptions below what `maxResults` asks for. */
   pageSize?: number;
@@ -33,7 +33,7 @@ export interface Quirks {
   conflictOnUpdate?: boolean;
 }
 
-export interface GoogleStandInOptions extends Quirks {
+export interface GoogleStandInOptions extends GoogleQuirks {
   /** The TXT values at a name. With neither this nor `dns`, those given to `publishTxt`. */
   resolveTxt?: (name: string) => readonly string[] | Promise<readonly string[]>;
   /** A DNS server on a loopback address, to ask for TXT records. */

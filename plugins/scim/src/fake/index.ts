@@ -9,12 +9,13 @@ export type { ScimQuirks };
 export interface ScimStandIn extends StandInService<{ url: string; token: string }> {
   /** May be changed at any time. */
   readonly quirks: ScimQuirks;
-  /** Adds someone else's user or group, given in SCIM's own attributes, and answers with its id. */
-  plant(type: 'user' | 'group', attributes: Record<string, unknown>): string;
+  /** These two add someone else's object, given in SCIM's own attributes, and answer with its id. */
+  plantUser(attributes: Record<string, unknown>): string;
+  plantGroup(attributes: Record<string, unknown>): string;
   /** Overwrites attributes of a user or group, as an administrator would. */
-  change(id: string, attributes: Record<string, unknown>): void;
+  change(object: Pick<RemoteObject, 'type' | 'id'>, attributes: Record<string, unknown>): void;
   /** Removes one of `objects()` for good. */
-  remove(id: string): void;
+  remove(object: Pick<RemoteObject, 'type' | 'id'>): void;
   /** Users that a DELETE only deactivated or hid. They are not among `objects()`. */
   deletedUsers(): RemoteObject[];
 }
@@ -36,6 +37,12 @@ export async function startScimStandIn(options: Partial<ScimQuirks> = {}): Promi
   const server = await startStandIn(scimHandler(directory, quirks));
   const entries = () => [...directory.entries.values()];
 
+  function plant(kind: Entry['kind'], attributes: Record<string, unknown>): string {
+    const entry = directory.create(kind, { schemas: [SCHEMAS[kind]], ...attributes });
+    entry.listedFrom = 0;
+    return entry.id;
+  }
+
   function change(id: string, attributes: Record<string, unknown>): void {
     const entry = directory.entries.get(id);
     if (!entry) throw new Error(`The stand-in holds no user or group ${id}.`);
@@ -48,13 +55,10 @@ export async function startScimStandIn(options: Partial<ScimQuirks> = {}): Promi
     quirks,
     objects: () => entries().flatMap((entry) => (entry.deleted ? [] : describe(entry))),
     deletedUsers: () => entries().flatMap((entry) => (entry.deleted ? describe(entry) : [])),
-    plant: (type, attributes) => {
-      const entry = directory.create(type, { schemas: [SCHEMAS[type]], ...attributes });
-      entry.listedFrom = 0;
-      return entry.id;
-    },
-    change,
-    remove: (id) => {
+    plantUser: (attributes) => plant('user', attributes),
+    plantGroup: (attributes) => plant('group', attributes),
+    change: ({ id }, attributes) => change(id, attributes),
+    remove: ({ id }) => {
       const [groupId = '', userId] = id.split('/');
       if (userId === undefined) return directory.remove(id);
       const members = valuesOf(directory.get('group', groupId).attributes.members);

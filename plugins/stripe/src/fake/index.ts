@@ -1,5 +1,6 @@
 import {
   startStandIn,
+  type RemoteObject,
   type StandInReply,
   type StandInRequest,
   type StandInService,
@@ -24,12 +25,13 @@ type Form = Record<string, string>;
 export interface StripeStandIn extends StandInService<{ url: string; apiKey: string }> {
   /** May be changed at any time. */
   readonly quirks: StripeQuirks;
-  /** Adds someone else's object, and answers with its id. */
-  plant(type: 'customer' | 'subscription', form: Form): string;
+  /** These two add someone else's object, and answer with its id. */
+  plantCustomer(form: Form): string;
+  plantSubscription(form: Form): string;
   /** Changes an object, as someone in the dashboard would. */
-  change(id: string, form: Form): void;
+  change(object: Pick<RemoteObject, 'type' | 'id'>, form: Form): void;
   /** Deletes a customer or cancels a subscription. */
-  remove(id: string): void;
+  remove(object: Pick<RemoteObject, 'type' | 'id'>): void;
   /** Every invoice, including those of cancelled subscriptions. They are not among `objects()`. */
   invoices(): Invoice[];
   /** Fails the next POST inside Stripe, so that its key replays the 500, unlike with `fail()`. */
@@ -75,6 +77,11 @@ export async function startStripeStandIn(
     return keys.answer(request, () => run(request));
   });
 
+  function listedAtOnce({ id }: { id: string }): string {
+    account.listedFrom.delete(id);
+    return id;
+  }
+
   return {
     ...server,
     config: { url: `${server.url}/v1`, apiKey: API_KEY },
@@ -89,22 +96,19 @@ export async function startStripeStandIn(
         data: structuredClone(held),
       }));
     },
-    plant: (type, form) => {
+    plantCustomer: (form) =>
+      listedAtOnce(account.createCustomer(parse(customerFields, new URLSearchParams(form)))),
+    plantSubscription: (form) =>
+      listedAtOnce(
+        account.createSubscription(parse(subscriptionCreate, new URLSearchParams(form))),
+      ),
+    change: ({ type, id }, form) => {
       const sent = new URLSearchParams(form);
-      const { id } =
-        type === 'customer'
-          ? account.createCustomer(parse(customerFields, sent))
-          : account.createSubscription(parse(subscriptionCreate, sent));
-      account.listedFrom.delete(id);
-      return id;
-    },
-    change: (id, form) => {
-      const sent = new URLSearchParams(form);
-      if (id.startsWith('sub_')) account.updateSubscription(id, parse(subscriptionUpdate, sent));
+      if (type === 'subscription') account.updateSubscription(id, parse(subscriptionUpdate, sent));
       else account.saveCustomer(account.customer(id), parse(customerFields, sent));
     },
-    remove: (id) => {
-      if (id.startsWith('sub_')) account.cancelSubscription(id);
+    remove: ({ type, id }) => {
+      if (type === 'subscription') account.cancelSubscription(id);
       else account.deleteCustomer(id);
     },
     invoices: () => structuredClone(account.invoices),

@@ -2,7 +2,7 @@ import { defineProvider, restResource, secret, z } from '@provisio/core';
 
 const plugin = defineProvider({
   id: '__id__',
-  config: z.object({
+  config: z.strictObject({
     url: z.url(),
     token: secret(),
     timeoutMs: z.int().positive().optional(),

@@ -1,8 +1,6 @@
-import type { Triggers } from '@provisio/core';
+import type { Triggers, Verb } from '@provisio/core';
 import type { DefinitionOf, Host, LocalNamesOf } from './host.js';
 import type { Get, IsUnknown } from './operators.js';
-
-type Verb = 'create' | 'update' | 'delete' | 'suspend' | 'resume';
 
 type StepOf<Definition, Local extends string, Verbs> = Definition extends { run: unknown }
   ? Local

@@ -24,7 +24,7 @@ async function resolveHalt(trial: Trial, run: Run): Promise<void> {
 }
 
 /** Creates under faults, and holds the record against the service. True if an object came of it. */
-export async function createUnder(trial: Trial, faults: Case): Promise<boolean> {
+async function createUnder(trial: Trial, faults: Case): Promise<boolean> {
   const run = await trial.create(faults);
   if (run.status === 'needs-attention') {
     const isHonest = run.steps.some(({ inDoubt }) => inDoubt) && !hasRecovery(trial.resource);

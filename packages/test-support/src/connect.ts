@@ -1,14 +1,15 @@
 import { randomBytes } from 'node:crypto';
-import { createHttpClient } from '@provisio/http';
+import type { Limits, Plugin, Provider, Resource, Unchecked } from '@provisio/core';
+import { createHttpClient, type SessionHooks } from '@provisio/http';
 import { onTestFinished, vi } from 'vitest';
 
-function holdTo({ concurrent }) {
-  const waiting = [];
+function holdTo({ concurrent = Infinity }: Limits = {}): SessionHooks {
+  const waiting: (() => void)[] = [];
   let calls = 0;
   return {
     async before() {
       calls += 1;
-      if (calls > concurrent) await new Promise((resolve) => waiting.push(resolve));
+      if (calls > concurrent) await new Promise<void>((resolve) => waiting.push(resolve));
     },
     after() {
       calls -= 1;
@@ -18,10 +19,10 @@ function holdTo({ concurrent }) {
 }
 
 /** Calls a plugin's methods as the engine would, but with no locks and no recovery. */
-export function connect(plugin, givenConfig) {
-  let provider;
-  plugin.register({ register: (_, { useValue }) => (provider = useValue) });
-  const config = plugin.config.parse(givenConfig);
+export function connect(plugin: Plugin, givenConfig: unknown) {
+  let provider!: Required<Provider>;
+  plugin.register({ register: (_, { useValue }) => (provider = useValue as typeof provider) });
+  const config: unknown = plugin.config?.parse(givenConfig);
   const client = createHttpClient(provider.http(config));
   onTestFinished(() => client.close());
   const resources = provider.resources((resource) => resource);
@@ -29,25 +30,33 @@ export function connect(plugin, givenConfig) {
   const log = { error: vi.fn() };
 
   /** One incarnation of an object. It keeps the input and the state of its last change. */
-  function object(type, givenInput) {
-    const resource = resources[type];
+  function object(type: string, givenInput: unknown) {
+    const resource = resources[type] as Resource;
     const key = randomBytes(10).toString('hex');
-    const call = async (verb, more) =>
-      resource[verb]({ http, config, log, key, input: self.input, state: self.state, ...more });
-    const keep = (result) =>
+    const call = async (verb: keyof Resource, more?: object): Promise<Unchecked> =>
+      (resource[verb] as (context: object) => unknown)({
+        http,
+        config,
+        log,
+        key,
+        input: self.input,
+        state: self.state,
+        ...more,
+      });
+    const keep = (result: Unchecked): unknown =>
       result?.impossible ? result : (self.state = result && resource.state.parse(result));
     const self = {
       key,
       input: resource.input.parse(givenInput),
-      state: undefined,
+      state: undefined as unknown,
       create: async () => keep(await call('create')),
-      adopt: async (id) => keep(await call('readById', { id })),
+      adopt: async (id: string) => keep(await call('readById', { id })),
       suspend: async () => keep(await call('suspend')),
       resume: async () => keep(await call('resume')),
       find: () => call('find'),
       read: () => call('read'),
       delete: () => call('delete'),
-      async update(changes) {
+      async update(changes: object) {
         const input = resource.input.parse({ ...self.input, ...changes });
         keep(await call('update', { input, previous: self.input }));
         self.input = input;
@@ -57,7 +66,7 @@ export function connect(plugin, givenConfig) {
     return self;
   }
 
-  async function made(type, input) {
+  async function made(type: string, input: unknown) {
     const created = object(type, input);
     await created.create();
     return created;
