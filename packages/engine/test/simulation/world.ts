@@ -108,10 +108,16 @@ export class World {
       repair: async () => {
         await this.settleDown();
         const [victim] = Object.values((await client.account(account))?.resources ?? {})
-          .filter(({ id, status }) => status === 'active' && service.things.get(id)?.type === type)
-          .filter(({ id }) => !service.objects().some(({ data }) => data.parents?.includes(id)));
-        if (victim && service.things.delete(victim.id))
-          (this.deletedByHand ??= new Set()).add(victim.id);
+          .filter(
+            ({ remoteId, status }) =>
+              status === 'active' && service.things.get(remoteId)?.type === type,
+          )
+          .filter(
+            ({ remoteId }) =>
+              !service.objects().some(({ data }) => data.parents?.includes(remoteId)),
+          );
+        if (victim && service.things.delete(victim.remoteId))
+          (this.deletedByHand ??= new Set()).add(victim.remoteId);
         return client.repair(options);
       },
       adopt: () => {
