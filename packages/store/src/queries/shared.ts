@@ -2,7 +2,7 @@
 // locks the object's row before it counts references.
 import { sql } from 'drizzle-orm';
 import { Statement, type Session } from '../connection/session.js';
-import { json, text } from './fragments.js';
+import { json, text, texts } from './fragments.js';
 import { objectJson, type ObjectRow } from './objects.js';
 
 export interface LockedObject {
@@ -54,6 +54,24 @@ const TAKE_HOLD = new Statement(sql`
 
 export async function holdShared(session: Session, account: string, key: string): Promise<void> {
   await session.run(TAKE_HOLD, { account, key });
+}
+
+const EXTEND = new Statement(sql`
+  insert into provisio.resource_references (account_id, resource_key, name, retired, asked)
+  select other.account_id, own.resource_key, own.name, true, own.asked
+  from provisio.resource_references other, provisio.resource_references own
+  where other.resource_key = ${text('key')} and not other.retired
+    and own.account_id = ${text('account')} and own.resource_key = any(${texts('parents')})
+  order by 1, 2 on conflict do nothing`);
+
+/** Gives the object's other users a retired reference to each of the account's `parents` they lack. */
+export async function shareParents(
+  session: Session,
+  account: string,
+  key: string,
+  parents: string[],
+) {
+  await session.run(EXTEND, { account, key, parents: JSON.stringify(parents) });
 }
 
 // Only the holder writes the object itself, since any other account's copy may be stale.
