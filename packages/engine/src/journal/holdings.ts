@@ -75,6 +75,8 @@ export interface Details {
   madeAt?: number;
   /** It was suspended when it was left behind or found missing. */
   wasSuspended?: boolean;
+  /** It is shared and outlived its parent. It counts as `missing`, yet has still to be deleted. */
+  stranded?: boolean;
   /** An update to this input may have taken effect, and was not undone. */
   stale?: { input: unknown };
   /** It took over another record's object, which carries that record's key as its marker. */

@@ -14,7 +14,8 @@ export interface Desired {
 
 export type Decision =
   | { do: 'nothing' }
-  | { do: 'create'; replaces?: HeldObject; deleteFirst?: boolean }
+  /** `stranded` is the shared object that it replaces, under the same key, for every account. */
+  | { do: 'create'; replaces?: HeldObject; deleteFirst?: boolean; stranded?: HeldObject }
   /** `record` makes no call. */
   | { do: 'update' | 'record'; object: HeldObject; replaces?: HeldObject };
 
@@ -66,6 +67,10 @@ export function decide(binding: Binding, desired: Desired, objects: Holdings): D
     ...bound.filter(({ movable }) => !movable).map(({ resource }) => resource),
   ];
   if (forcing.length > 0 && object.sharedKey !== undefined) {
+    if (hasLostParent(object, objects)) {
+      const { deleteFirst } = binding.resource;
+      return { do: 'create', replaces: object, deleteFirst, stranded: object };
+    }
     throw new ProvisioError(
       'invalid-input',
       `A change to ${forcing.join(', ')} would replace ${object.name}, which is shared. Give it another \`shared\` key as well.`,
@@ -78,6 +83,16 @@ export function decide(binding: Binding, desired: Desired, objects: Holdings): D
     'invalid-input',
     `${desired.name} cannot change (${fields.join(', ')}): its plugin has no update method, and does not list that as immutable, which would replace it.`,
   );
+}
+
+/** Whether a shared parent was made again under its key, having gone missing or lost its own. */
+function hasLostParent({ needs }: HeldObject, objects: Holdings): boolean {
+  return needs.some(({ key }) => {
+    const parent = objects.get(key);
+    if (!parent?.retired) return false;
+    if (objects.current(parent.name)?.sharedKey !== parent.sharedKey) return false;
+    return parent.status === 'missing' || hasLostParent(parent, objects);
+  });
 }
 
 /** The input that this account last asked for. Another may since have changed a shared object. */

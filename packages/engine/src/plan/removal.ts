@@ -77,14 +77,15 @@ export type Disposal =
 
 /** What removing an object comes to. */
 export function disposalOf(object: HeldObject, binding: Binding, objects: Holdings): Disposal {
-  const { undone, borrowed, retain, reason } = object.details;
+  const { undone, borrowed, retain, reason, stranded } = object.details;
   if (object.status === 'abandoned')
     return { do: 'leave', leftBehind: reason ?? 'It was abandoned.' };
   if (object.status === 'creating' || borrowed || objects.heirOf(object)) return { do: 'forget' };
   // One read said that it is missing, so the delete is sent, unless it could hit a successor.
   const mayBeSucceeded = object.sharedKey !== undefined || objects.current(object.name);
   const isDeletable = !retain && !binding.host.retain && whyUndeletable(binding) === undefined;
-  if (object.status === 'missing' && (mayBeSucceeded || !isDeletable)) return { do: 'forget' };
+  const isMissing = object.status === 'missing' && !stranded;
+  if (isMissing && (mayBeSucceeded || !isDeletable)) return { do: 'forget' };
   if (binding.kind === 'action' && !(undone && binding.resource.delete)) return { do: 'forget' };
   if (retain || binding.host.retain) {
     // A rollback keeps the record, or the next attempt would make a twin.

@@ -7,7 +7,7 @@ import { inputOf, sharedKeyOf } from '../plan/inputs.js';
 import type { Attempt } from './attempt.js';
 import { create } from './create.js';
 import { Setback } from './setback.js';
-import { joinOrReserve } from './shared.js';
+import { joinOrReserve, makeWay } from './shared.js';
 import { update } from './update.js';
 import { inspect, isReusable } from './verify.js';
 
@@ -34,6 +34,7 @@ export async function converge(attempt: Attempt): Promise<void> {
 
   const decision: Decision = isRepeated ? { do: 'create' } : await decideSurely(attempt, desired);
   if (decision.do === 'create') {
+    if (decision.stranded && !(await makeWay(attempt, decision.stranded))) return;
     if (decision.deleteFirst && step.stage === 'apply') return attempt.skip('deferred');
     return beginCreate(attempt, desired, decision.replaces);
   }

@@ -100,7 +100,8 @@ function meetAnother(
   if (found.is === 'ours') return finish(attempt, object, change, found.state);
   const id = remoteIdOf(attempt, found.state);
   const replaced = attempt.objects.get(change.replaces);
-  if (id !== undefined && id === replaced?.remoteId && replaced.status !== 'missing') {
+  const stands = replaced?.status !== 'missing' || replaced.details.stranded;
+  if (id !== undefined && id === replaced?.remoteId && stands) {
     const message = `The new ${object.type} cannot exist beside the one that it replaces (${id}). Its plugin must set deleteFirst.`;
     throw new Setback('refused', message, { code: 'conflict' });
   }

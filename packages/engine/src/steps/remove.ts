@@ -25,8 +25,10 @@ export async function remove(attempt: Attempt): Promise<void> {
   attempt.rename(step.plan.name);
   // A late create may be the recorded one after all, and what was left behind may have been adopted.
   const disposal = disposalOf(object, binding, objects);
+  // A stranded object's successor may have its id.
+  const { lateKey, stranded } = object.details;
   const isSuspect =
-    object.details.lateKey || (object.status === 'left-behind' && disposal.do === 'delete');
+    lateKey || stranded || (object.status === 'left-behind' && disposal.do === 'delete');
   if (isSuspect && (await isRecorded(attempt, object.state))) {
     return attempt.skip('unchanged', 'Another record has this object.', { drops: [object] });
   }
@@ -52,7 +54,9 @@ function handingOver({ key, details }: HeldObject, heir: HeldObject | undefined)
 
 /** Keeps the record of an object that stays, out of the account's use. */
 export function leaving(object: HeldObject, reason: string): Records {
-  const status = object.state === undefined ? 'abandoned' : 'left-behind';
+  // A stranded object has a successor under its shared key, so it is never to be reused.
+  const isReusable = object.state !== undefined && !object.details.stranded;
+  const status = isReusable ? 'left-behind' : 'abandoned';
   const left = amend(
     { ...setAside(object, status), retired: false, held: undefined },
     { reason, doubt: undefined },

@@ -1,9 +1,10 @@
 // One account at a time holds a shared object to create, change or delete it. Each hold and each
 // reference is taken in the transaction that journals it, so that no crash can leak either.
+import { reach } from '@provisio/core/internal';
 import { holdShared, isUsedByOthers, lockShared, reserveShared } from '@provisio/store/internal';
-import type { LockedObject } from '@provisio/store/internal';
+import { shareParents, type LockedObject } from '@provisio/store/internal';
 import type { Change } from '../journal/events.js';
-import type { HeldObject } from '../journal/holdings.js';
+import { amend, setAside, type Edge, type HeldObject } from '../journal/holdings.js';
 import { fromRow, toRow, upgrade } from '../journal/stored-objects.js';
 import { isSame } from '../plan/values.js';
 import { PutOff, type Attempt } from './attempt.js';
@@ -51,7 +52,7 @@ export async function joinOrReserve(
       await holdShared(session, run.account, object.key);
       Object.assign(object, { status: 'active', needs: blank.needs });
     } else if (!isSame(object.needs, blank.needs)) {
-      const message = `It exists under other parents than this account's. Its \`shared\` key must tell those apart.`;
+      const message = `It exists under other parents than this account's. Its \`shared\` key must tell those apart. If a parent went missing, first repair an account that uses it.`;
       throw new Setback('refused', message, { code: 'invalid-input' });
     }
     const replaced = objects.get(change.replaces);
@@ -74,6 +75,11 @@ function asRenaming({ objects, run }: Attempt, change: Change, key: string): Cha
   return { verb: 'record', key, replaces: change.replaces, before: { ...own, retired: !wasInUse } };
 }
 
+function ancestorsOf({ objects }: Attempt, needs: readonly Edge[]): string[] {
+  const keysOf = (edges: readonly Edge[] = []) => edges.map(({ key }) => key);
+  return [...reach(keysOf(needs), (key) => keysOf(objects.get(key)?.needs))];
+}
+
 /** The up-to-date object, held for a change. Undefined when the step has to wait for it. */
 export async function holdForChange(
   attempt: Attempt,
@@ -87,14 +93,34 @@ export async function holdForChange(
     if (!locked || (locked.heldBy ?? account) !== account) return undefined;
     await holdShared(session, account, own.key);
     const object = refreshed(attempt, locked, own);
-    return {
-      event: { type: 'reserved', change: changeOf(object) },
-      puts: [{ ...object, held: true }],
-    };
+    const change = changeOf(object);
+    // It moves for all its users, so its new parents must last as long as any of them does.
+    if (change.needs && !isSame(change.needs, object.needs))
+      await shareParents(session, account, own.key, ancestorsOf(attempt, change.needs));
+    return { event: { type: 'reserved', change }, puts: [{ ...object, held: true }] };
   });
   if (wentAhead) return attempt.objects.get(own.key);
   awaitHolder(attempt);
   return undefined;
+}
+
+/**
+ * Frees the key of an object that outlived its parent, so that every account can move to a successor.
+ * False when the step has to wait for another account first.
+ */
+export async function makeWay(attempt: Attempt, own: HeldObject): Promise<boolean> {
+  const { run, binding, step } = attempt;
+  if (binding.resource.deleteFirst && step.stage === 'apply') {
+    // Deleting it could take other accounts' objects along.
+    if (!(await isUsedByOthers(run.services.store.general, run.account, own.key))) return true;
+    const message = `Its parent went missing, and it must be deleted before it is made again, but other accounts use it. Delete ${own.name} from those, repair this one, and create it for them again.`;
+    throw new Setback('refused', message, { code: 'conflict' });
+  }
+  const object = await holdForChange(attempt, own, ({ key }) => ({ verb: 'record', key }));
+  if (!object) return false;
+  const stranded = object.status !== 'missing' || object.details.stranded;
+  run.amend({ puts: [amend({ ...setAside(object, 'missing'), held: undefined }, { stranded })] });
+  return true;
 }
 
 /** Lets go of the object if others use it. Otherwise holds it, and resolves with it, for deletion. */
