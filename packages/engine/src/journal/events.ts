@@ -42,6 +42,8 @@ export interface PlannedStep {
   needs?: PlannedNeed[];
   /** It is here only because these steps trigger it, so one of them must succeed. */
   triggeredBy?: number[];
+  /** A trigger made its object, which changes only to follow a parent or to be repaired. */
+  follows?: { failure?: Problem };
   priority?: number;
   /** The object, when it exists already. */
   key?: string;

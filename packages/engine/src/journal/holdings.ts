@@ -1,4 +1,5 @@
 import type { Unchecked } from '@provisio/core';
+import type { Problem } from '../problem.js';
 
 /** A dependency, as it stood when the dependent was last written. */
 export interface Edge {
@@ -70,8 +71,10 @@ export interface Details {
   listed?: boolean;
   /** It is being removed by a rollback. */
   undone?: boolean;
-  /** Made by a trigger outside the account's wiring, so an update leaves it alone. */
+  /** Made by a trigger outside the account's wiring, so an update only keeps it under its parents. */
   triggered?: boolean;
+  /** The failure that its mapping was handed, for when it has to be made again. */
+  failure?: Problem;
   madeAt?: number;
   /** It was suspended when it was left behind or found missing. */
   wasSuspended?: boolean;

@@ -7,6 +7,7 @@ import { providerOf, type Binding } from '../wiring/binding.js';
 import { select, targetBindings } from '../wiring/selection.js';
 import { bindingName, type Wiring } from '../wiring/wiring.js';
 import type { PlanningContext, StoredAccount } from './context.js';
+import { withFollowers } from './followers.js';
 import { planInstances } from './instances.js';
 import { twinsAmong } from './late-objects.js';
 import { planRemoval, targetedObjects, unreferenced, withDependents } from './removal.js';
@@ -148,7 +149,8 @@ function planConvergence(context: PlanningContext, task: 'converge' | 'repair'):
     if (stays(object, binding)) kept.add(wiring.binding(binding.name));
   }
   const selected = select(wiring, edits, [...asked, ...kept], (binding) => reached.has(binding));
-  return planInstances(context, selected, task, new Set(wanted.removed));
+  const steps = planInstances(context, selected, task, new Set(wanted.removed));
+  return withFollowers(context, steps, task);
 }
 
 function planAdoption(context: PlanningContext, name: string): PlannedStep {

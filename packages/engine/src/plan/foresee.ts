@@ -5,6 +5,7 @@ import { Holdings, statusInUse, type HeldObject } from '../journal/holdings.js';
 import { bindingName } from '../wiring/wiring.js';
 import type { PlanningContext } from './context.js';
 import { blankObject, decide, declaredEdges, edgesOf, type Decision } from './decide.js';
+import { contextFor, hasNothingToFollow } from './followers.js';
 import { foreseeInput, sharedKeyOf } from './inputs.js';
 import { UNKNOWN } from './unknown-value.js';
 import { fieldChanges, fieldOf, isRecord, isSame } from './values.js';
@@ -25,8 +26,9 @@ export function foreseeStep(context: PlanningContext, plan: PlannedStep): Forese
   if ('lacks' in needs || (!converges && current && current.status !== 'missing')) {
     return { decision: { do: 'nothing' } };
   }
+  if (hasNothingToFollow(context, plan, needs)) return { decision: { do: 'nothing' } };
 
-  const input = foreseeInput(context, binding, name, objects.statesOf(needs));
+  const input = foreseeInput(contextFor(context, plan), binding, name, objects.statesOf(needs));
   const desired = { name, input, needs, sharedKey: sharedKeyOf(context, binding, name) };
   const decision = decide(binding, desired, objects);
   const replaced = decision.do === 'nothing' ? undefined : decision.replaces;

@@ -3,7 +3,7 @@ import { newId } from '../ids.js';
 import { amend, type HeldObject } from '../journal/holdings.js';
 import { blankObject } from '../plan/decide.js';
 import type { Attempt } from './attempt.js';
-import { desiredOf } from './converge.js';
+import { desiredOf, needsOf } from './converge.js';
 import type { Caller, CallSite } from './method-call.js';
 import { readState, remoteIdOf, withState } from './results.js';
 import { Setback } from './setback.js';
@@ -37,8 +37,9 @@ export async function readForAdoption(
 export async function adopt(attempt: Attempt): Promise<void> {
   const { run, binding, step, objects } = attempt;
   const { request } = run;
-  const desired = desiredOf(attempt);
-  if (!desired || request.operation !== 'adopt') return;
+  const needs = needsOf(attempt);
+  if (!needs || request.operation !== 'adopt') return;
+  const desired = desiredOf(attempt, needs);
   const change = step.change ?? { verb: 'adopt' as const, key: newId() };
   const blank = blankObject(binding, change.key, desired);
   if (desired.sharedKey !== undefined && !step.change) {

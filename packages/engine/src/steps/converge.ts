@@ -1,8 +1,9 @@
 import { newId } from '../ids.js';
 import type { Change } from '../journal/events.js';
-import type { HeldObject } from '../journal/holdings.js';
+import type { Edge, HeldObject } from '../journal/holdings.js';
 import { needsDeferred } from '../journal/progress.js';
 import { blankObject, decide, edgesOf, type Decision, type Desired } from '../plan/decide.js';
+import { contextFor, hasNothingToFollow } from '../plan/followers.js';
 import { inputOf, sharedKeyOf } from '../plan/inputs.js';
 import type { Attempt } from './attempt.js';
 import { create } from './create.js';
@@ -26,11 +27,14 @@ export async function converge(attempt: Attempt): Promise<void> {
   if (isCutOff(attempt)) return;
   if (binding.waitFor && !current && !(await hasSignal(attempt))) return;
 
-  const desired = desiredOf(attempt);
-  if (!desired) return;
+  const needs = needsOf(attempt);
+  if (!needs) return;
   const inspected = task === 'repair' && current ? await inspect(attempt, current) : {};
   if (!inspected) return;
   const { drifted } = inspected;
+  if (drifted === undefined && hasNothingToFollow(attempt.run.context, step.plan, needs))
+    return attempt.skip('unchanged');
+  const desired = desiredOf(attempt, needs);
 
   const decision: Decision = isRepeated ? { do: 'create' } : await decideSurely(attempt, desired);
   if (decision.do === 'create') {
@@ -49,7 +53,7 @@ export async function converge(attempt: Attempt): Promise<void> {
       'It has changed at the service, and Provisio cannot update it.',
     );
   }
-  const { input, needs } = desired;
+  const { input } = desired;
   const verb = decision.do === 'update' || mends ? 'update' : 'record';
   const change: Change = {
     verb,
@@ -93,13 +97,16 @@ function isCutOff(attempt: Attempt): boolean {
 }
 
 /** Undefined when the step has been skipped for lack of something that it needs. */
-export function desiredOf(attempt: Attempt): Desired | undefined {
+export function needsOf(attempt: Attempt): Edge[] | undefined {
+  const needs = edgesOf(attempt.step.plan, attempt.objects);
+  if (!('lacks' in needs)) return needs;
+  return void attempt.skip('unreached', `It needs ${needs.lacks}, which is not there.`);
+}
+
+export function desiredOf(attempt: Attempt, needs: Edge[]): Desired {
   const { step, binding, objects, vault } = attempt;
-  const { context } = attempt.run;
+  const context = contextFor(attempt.run.context, step.plan);
   const name = step.plan.resource;
-  const needs = edgesOf(step.plan, objects);
-  if ('lacks' in needs)
-    return void attempt.skip('unreached', `It needs ${needs.lacks}, which is not there.`);
   vault.expect(binding.resource.state, `The state of ${name}`);
   const input = inputOf(context, binding, name, objects.statesOf(needs));
   vault.learn(binding.resource.input, input, `The input of ${name}`);

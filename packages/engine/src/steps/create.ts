@@ -3,6 +3,7 @@ import { newId } from '../ids.js';
 import type { Change } from '../journal/events.js';
 import type { HeldObject } from '../journal/holdings.js';
 import { blankObject, declaredEdges } from '../plan/decide.js';
+import { contextFor } from '../plan/followers.js';
 import { fieldOf } from '../plan/values.js';
 import { withArticle } from '../problem.js';
 import { giveUp } from './after-setback.js';
@@ -124,8 +125,12 @@ function finish(attempt: Attempt, object: HeldObject, change: Change, state: unk
 
 function outcomeOf(attempt: Attempt, object: HeldObject, change: Change, state: unknown) {
   const remoteId = remoteIdOf(attempt, state);
-  const triggered = attempt.step.stage === 'triggers' || undefined;
+  const { step, run } = attempt;
+  const triggered = step.stage === 'triggers' || step.plan.follows !== undefined || undefined;
   const details = { ...object.details, doubt: undefined, madeAt: attempt.now, triggered };
+  // One account's failure has no place in a record that others share.
+  if (triggered && object.sharedKey === undefined)
+    details.failure = contextFor(run.context, step.plan).failure;
   const made: HeldObject = {
     ...object,
     status: 'active',
