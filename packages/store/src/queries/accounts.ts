@@ -70,9 +70,14 @@ export function listAccounts(session: Session, { search, status, after, limit }:
 const SIGNAL = new Statement(sql`
   insert into provisio.signals (account_id, name, payload)
   values (${text('account')}, ${text('name')}, ${json('payload')})
-  on conflict do nothing returning true`);
+  on conflict (account_id, name) do update set payload = excluded.payload, created_at = now()
+    where exists (
+      select from provisio.runs
+      where account_id = signals.account_id and finished_at is null and operation = 'delete'
+        and request ->> 'target' is null and created_at > signals.created_at)
+  returning true`);
 
-/** False when the account has this signal already. */
+/** False when the account has this signal already, unless an open delete is about to forget that. */
 export async function storeSignal(
   session: Session,
   account: string,

@@ -69,11 +69,16 @@ const PARTS = {
     delete from provisio.resources where key = any(array(select unnest(drops) from held))
   )`,
 
+  // A signal that was sent behind an open delete is meant for what comes after it.
   forgetting: sql`
   forgotten as (
     delete from provisio.signals using held
     where account_id = any(array(select account from held where forget is not null))
       and account_id = held.account and (forget = '"all"' or forget ? name)
+      and not exists (
+        select from provisio.runs
+        where account_id = held.account and finished_at is null and operation = 'delete'
+          and created_at <= signals.created_at offset 0)
   )`,
 
   moves: sql`
