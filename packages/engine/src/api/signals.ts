@@ -19,7 +19,7 @@ export interface SignalOptions {
 export interface SignalReceipt {
   /** The account had this signal already, and keeps the first payload. */
   duplicate: boolean;
-  /** The run that was told, for `runs.wait`. Undefined when there is none; the signal is kept. */
+  /** The run that it is for, to pass to `runs.wait`. Undefined when there is none; the signal is kept. */
   run?: string;
 }
 
@@ -73,6 +73,10 @@ export class Signals {
       encode({ type: 'signal', name } satisfies Message),
     );
     if (woken) this.worker.announceMessage(woken);
-    return { duplicate: !isNew, run: woken?.id ?? row.open?.[0]?.id };
+    // A signal that is sent behind a delete is meant for what comes after it.
+    const open = row.open ?? [];
+    const deletion = open.findLastIndex(({ operation }) => operation === 'delete');
+    const successor = deletion < 0 ? undefined : open[deletion + 1];
+    return { duplicate: !isNew, run: (successor ?? woken ?? open[0])?.id };
   }
 }
