@@ -8,6 +8,7 @@ import { select, targetBindings } from '../wiring/selection.js';
 import { bindingName, type Wiring } from '../wiring/wiring.js';
 import type { PlanningContext, StoredAccount } from './context.js';
 import { withFollowers } from './followers.js';
+import { sharedKeyOf } from './inputs.js';
 import { planInstances } from './instances.js';
 import { twinsAmong } from './late-objects.js';
 import { planRemoval, targetedObjects, unreferenced, withDependents } from './removal.js';
@@ -57,6 +58,7 @@ export function planFirstStage(
     case 'create': {
       const { selected } = context.triggers.selectionOf(request.targets, context.edits);
       const steps = planInstances(context, selected, 'ensure');
+      checkSharedParents(context, steps);
       return apply(steps, wanting(wanted, request.targets, steps));
     }
     case 'update':
@@ -65,6 +67,7 @@ export function planFirstStage(
       return apply(planConvergence(context, 'repair'));
     case 'adopt': {
       const steps = [planAdoption(context, request.resource)];
+      checkSharedParents(context, steps);
       return apply(steps, wanting(wanted, [], steps));
     }
     case 'suspend':
@@ -82,6 +85,25 @@ function wanting(wanted: Wanted, targets: string[], steps: PlannedStep[]): Wante
   if (!wanted.removed) return { targets: all };
   const restored = new Set(steps.flatMap(({ resource }) => [resource, bindingName(resource)]));
   return { targets: all, removed: wanted.removed.filter((name) => !restored.has(name)) };
+}
+
+/** A shared object under a parent that the input no longer asks for would be wrong for every account. */
+function checkSharedParents(context: PlanningContext, steps: readonly PlannedStep[]): void {
+  const { objects, wiring } = context;
+  const standing = (name: string) => {
+    const object = objects.current(name);
+    return object?.status === 'missing' ? undefined : object;
+  };
+  for (const { resource, needs = [] } of steps) {
+    for (const { name } of needs) {
+      const sharedKey = standing(name)?.sharedKey;
+      if (sharedKey === undefined || standing(resource)) continue;
+      if (!wiring.binding(bindingName(resource)).host.shared) continue;
+      if (sharedKey === sharedKeyOf(context, wiring.binding(bindingName(name)), name)) continue;
+      const message = `${resource} is shared, and needs another ${name} than the account has. Update the account first.`;
+      throw new ProvisioError('invalid-input', message);
+    }
+  }
 }
 
 /** An item that was deleted on request is made again if it leaves its list and later comes back. */
