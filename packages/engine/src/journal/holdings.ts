@@ -1,4 +1,5 @@
 import type { Unchecked } from '@provisio/core';
+import { reach } from '@provisio/core/internal';
 import type { Problem } from '../problem.js';
 
 /** A dependency, as it stood when the dependent was last written. */
@@ -186,6 +187,12 @@ export class Holdings {
       name,
       this.named(name).filter((object) => object.key !== key),
     );
+  }
+
+  /** The keys that these edges lead to, directly or not. */
+  ancestorsOf(edges: readonly Edge[]): Set<string> {
+    const keysOf = (needs: readonly Edge[] = []) => needs.map(({ key }) => key);
+    return reach(keysOf(edges), (key) => keysOf(this.get(key)?.needs));
   }
 
   /** What methods and mappings get as `needs`. */

@@ -6,7 +6,7 @@ import type { Request } from '../journal/request.js';
 import type { PlanningContext } from './context.js';
 import { foreseeReplaced } from './foresee.js';
 import { planRemoval, unreferenced } from './removal.js';
-import { planRollback } from './rollback.js';
+import { keptParents, planRollback } from './rollback.js';
 import { nearestKept, type StagePlan } from './stage-plan.js';
 import { planSuspension } from './suspension.js';
 
@@ -19,7 +19,8 @@ export function planNextStage(
   if (progress.stage === 'triggers') return undefined;
   if (progress.failure) {
     if (progress.stage === 'apply') return planRollback(context, progress.stepsOf('apply'));
-    return undefined;
+    const hasKept = keptParents(context.objects, progress.stepsOf('apply')).size > 0;
+    return hasKept ? planCatchingUp(context, progress) : undefined;
   }
   const { operation } = request;
   const converges = operation === 'update' || operation === 'repair';

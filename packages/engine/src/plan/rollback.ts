@@ -1,6 +1,6 @@
 import { removalOrder } from '@provisio/core/internal';
 import type { PlannedStep } from '../journal/events.js';
-import { amend, type HeldObject } from '../journal/holdings.js';
+import { amend, isCurrent, type HeldObject, type Holdings } from '../journal/holdings.js';
 import type { StepProgress } from '../journal/progress.js';
 import type { PlanningContext } from './context.js';
 import { nearestKept, toSteps, type StagePlan } from './stage-plan.js';
@@ -11,7 +11,10 @@ export const OPPOSITE = { suspend: 'resume', resume: 'suspend', update: 'update'
 export function planRollback(context: PlanningContext, applied: StepProgress[]): StagePlan {
   const puts: HeldObject[] = [];
   const undoing = new Map<StepProgress, Omit<PlannedStep, 'after'>>();
+  const kept = keptParents(context.objects, applied);
   for (const step of applied) {
+    const { change } = step;
+    if (change && kept.has(change.key) && (change.verb === 'create' || change.replaces)) continue;
     const undo = undoOf(context, step, puts);
     if (undo) undoing.set(step, undo);
   }
@@ -35,6 +38,23 @@ export function planRollback(context: PlanningContext, applied: StepProgress[]):
   });
   const steps = toSteps(removalOrder(holders.reverse()), (key) => byKey.get(key) as PlannedStep);
   return { stage: 'rollback', steps, puts };
+}
+
+/** Whether the step moved its object, or may have, from under a parent that no longer exists. */
+export function hasNoWayBack(objects: Holdings, step: StepProgress): boolean {
+  const { change, status, unknownAt } = step;
+  if (change?.verb !== 'update' || (status !== 'done' && unknownAt === undefined)) return false;
+  if (!change.before || !isCurrent(change.before)) return false;
+  return change.before.needs.some(({ key }) => {
+    const parent = objects.get(key);
+    return parent?.status === 'missing' && !parent.details.stranded;
+  });
+}
+
+/** The keys of what such objects now live under. Removing it could take them along. */
+export function keptParents(objects: Holdings, applied: StepProgress[]): Set<string> {
+  const moved = applied.filter((step) => hasNoWayBack(objects, step));
+  return objects.ancestorsOf(moved.flatMap(({ change }) => change?.needs ?? []));
 }
 
 function undoOf(

@@ -1,10 +1,9 @@
 // One account at a time holds a shared object to create, change or delete it. Each hold and each
 // reference is taken in the transaction that journals it, so that no crash can leak either.
-import { reach } from '@provisio/core/internal';
 import { holdShared, isUsedByOthers, lockShared, reserveShared } from '@provisio/store/internal';
 import { shareParents, type LockedObject } from '@provisio/store/internal';
 import type { Change } from '../journal/events.js';
-import { amend, setAside, type Edge, type HeldObject } from '../journal/holdings.js';
+import { amend, setAside, type HeldObject } from '../journal/holdings.js';
 import { fromRow, toRow, upgrade } from '../journal/stored-objects.js';
 import { isSame } from '../plan/values.js';
 import { PutOff, type Attempt } from './attempt.js';
@@ -75,11 +74,6 @@ function asRenaming({ objects, run }: Attempt, change: Change, key: string): Cha
   return { verb: 'record', key, replaces: change.replaces, before: { ...own, retired: !wasInUse } };
 }
 
-function ancestorsOf({ objects }: Attempt, needs: readonly Edge[]): string[] {
-  const keysOf = (edges: readonly Edge[] = []) => edges.map(({ key }) => key);
-  return [...reach(keysOf(needs), (key) => keysOf(objects.get(key)?.needs))];
-}
-
 /** The up-to-date object, held for a change. Undefined when the step has to wait for it. */
 export async function holdForChange(
   attempt: Attempt,
@@ -96,7 +90,7 @@ export async function holdForChange(
     const change = changeOf(object);
     // It moves for all its users, so its new parents must last as long as any of them does.
     if (change.needs && !isSame(change.needs, object.needs))
-      await shareParents(session, account, own.key, ancestorsOf(attempt, change.needs));
+      await shareParents(session, account, own.key, [...attempt.objects.ancestorsOf(change.needs)]);
     return { event: { type: 'reserved', change }, puts: [{ ...object, held: true }] };
   });
   if (wentAhead) return attempt.objects.get(own.key);

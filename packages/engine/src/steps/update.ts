@@ -1,7 +1,8 @@
 import { newId } from '../ids.js';
 import type { Change } from '../journal/events.js';
 import { amend, statusInUse, type HeldObject } from '../journal/holdings.js';
-import { OPPOSITE } from '../plan/rollback.js';
+import type { StepProgress } from '../journal/progress.js';
+import { hasNoWayBack, OPPOSITE } from '../plan/rollback.js';
 import { whyNotSuspendable } from '../plan/suspension.js';
 import { fieldOf, isRecord, isSame } from '../plan/values.js';
 import { PutOff, type Attempt } from './attempt.js';
@@ -143,6 +144,7 @@ export async function revert(attempt: Attempt): Promise<void> {
   const { verb, key, input, before } = undone.change as Change;
   const own = attempt.objects.get(key) as HeldObject;
   if (!before) return disown(attempt, own);
+  if (hasNoWayBack(attempt.objects, undone)) return stayMoved(attempt, own, undone);
   // A call whose reply was lost may yet land, and must not land on top of its undoing.
   const quietAt = (undone.unknownAt ?? -Infinity) + binding.settleMs;
   if (attempt.now < quietAt) throw new PutOff(quietAt);
@@ -173,6 +175,20 @@ export async function revert(attempt: Attempt): Promise<void> {
     },
     puts: [{ ...restored, held: undefined }],
   });
+}
+
+/** Leaves an object under its new parents. A move that may not have landed is sent again. */
+async function stayMoved(attempt: Attempt, own: HeldObject, move: StepProgress): Promise<void> {
+  const leftBehind = 'Its old parent is missing, so it stays as changed, under the new one.';
+  const event = { type: 'done', remoteId: own.remoteId, leftBehind } as const;
+  if (move.status === 'done') return attempt.record({ event });
+  const change = move.change as Change;
+  const object = await holdForChange(attempt, own, () => change);
+  if (!object) return;
+  const { input, needs = [] } = change;
+  const asked = object.asked && { version: attempt.binding.version, input };
+  const moved = await sendUpdate(attempt, { ...object, needs, asked }, change);
+  attempt.record({ event: { ...event, effect: 'updated' }, puts: [{ ...moved, held: undefined }] });
 }
 
 /** Undoes an adoption: the object stays at the service, as it was found. */
