@@ -1,4 +1,6 @@
 import type { Unchecked } from '@provisio/core';
+import { reach } from '@provisio/core/internal';
+import type { Problem } from '../problem.js';
 
 /** A dependency, as it stood when the dependent was last written. */
 export interface Edge {
@@ -70,11 +72,15 @@ export interface Details {
   listed?: boolean;
   /** It is being removed by a rollback. */
   undone?: boolean;
-  /** Made by a trigger outside the account's wiring, so an update leaves it alone. */
+  /** Made by a trigger outside the account's wiring, so an update only keeps it under its parents. */
   triggered?: boolean;
+  /** The failure that its mapping was handed, for when it has to be made again. */
+  failure?: Problem;
   madeAt?: number;
   /** It was suspended when it was left behind or found missing. */
   wasSuspended?: boolean;
+  /** It is shared and outlived its parent. It counts as `missing`, yet has still to be deleted. */
+  stranded?: boolean;
   /** An update to this input may have taken effect, and was not undone. */
   stale?: { input: unknown };
   /** It took over another record's object, which carries that record's key as its marker. */
@@ -181,6 +187,12 @@ export class Holdings {
       name,
       this.named(name).filter((object) => object.key !== key),
     );
+  }
+
+  /** The keys that these edges lead to, directly or not. */
+  ancestorsOf(edges: readonly Edge[]): Set<string> {
+    const keysOf = (needs: readonly Edge[] = []) => needs.map(({ key }) => key);
+    return reach(keysOf(edges), (key) => keysOf(this.get(key)?.needs));
   }
 
   /** What methods and mappings get as `needs`. */
