@@ -47,7 +47,12 @@ test('the tutorial compiles and gives the results shown', { timeout: 300_000 }, 
     sh: (code) => expect([blocks[0].code, 'npm publish\n']).toContain(code),
     ts: (code) => expect(withoutIndent(inPlugin('src/index.ts'))).toContain(withoutIndent(code)),
   };
-  expect(await runMarkdown([page, ...built].join('\n'), { check })).toBe(2);
+  // A reader runs each script by itself, so each must stand alone and end.
+  for (const { language, file, code } of blocks) {
+    if (file) continue;
+    if (language !== 'js') check[language](code);
+    else expect(await runMarkdown([`~~~js\n${code}~~~`, ...built].join('\n'))).toBe(1);
+  }
 });
 
 /** The fields that an interface of core declares itself. */

@@ -10,7 +10,8 @@ const read = (path) => readFileSync(new URL(path, root), 'utf8');
 test("the README's host gives the results shown, and its commands exist", async (context) => {
   const [api, chat] = await Promise.all([startExternalStandIn(), startScimStandIn()]);
   context.onTestFinished(() => Promise.all([api.close(), chat.close()]));
-  const dependencies = { '@provisio/plugin-external': '*', '@provisio/plugin-scim': '*' };
+  const packed = /`npm run pack -- \S+ (.+?)`/.exec(read('README.md'))[1].split(' ');
+  const dependencies = Object.fromEntries(packed.map((name) => [`@provisio/${name}`, '*']));
   const manifest = `\`\`\`json file=package.json\n${JSON.stringify({ dependencies })}\n\`\`\`\n`;
   const { scripts } = JSON.parse(read('package.json'));
   const checkCommands = (commands) => {

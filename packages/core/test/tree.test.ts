@@ -49,6 +49,12 @@ describe('the tree', () => {
     expect(unknownName('step', 'x', []).message).toContain('There are none.');
   });
 
+  it('lists the names that there are when none is near', () => {
+    expect(unknownName('provider', 'external', ['chat', 'mail']).message).toBe(
+      'Unknown provider "external". Known: chat, mail.',
+    );
+  });
+
   it('refuses two nodes with one name', () => {
     expect(() => order([node('a'), node('a')])).toThrow('Two resources are named "a"');
   });

@@ -12,6 +12,8 @@ export type {
   ProviderConfig,
   ProvisioConfig,
   ResourceConfig,
+  RetryConfig,
+  WorkerConfig,
 } from './config/config.js';
 export type { Dispatcher, DispatchTarget, Offer } from './worker/dispatcher.js';
 
@@ -28,6 +30,7 @@ export type {
 export type { RunFilter } from './api/runs.js';
 export type { SignalOptions } from './api/signals.js';
 export type { ResolveOptions, WayOutOptions } from './api/ways-out.js';
+export type { Attribution } from './journal/request.js';
 export type { Provisio } from './provisio.js';
 
 // What they give.
@@ -41,6 +44,7 @@ export type {
 export type { AccountDrift, ResourceDrift } from './api/drift.js';
 export type { FeedPage } from './api/feed.js';
 export type { CheckReport, ProviderInfo, ResourceInfo, TreeNode } from './api/inspector.js';
+export type { JsonSchema } from './api/json-schema.js';
 export type { Plan } from './api/planner.js';
 export type { Leftover, Operation, Run, RunStatus, RunStep, StepStatus } from './api/run-view.js';
 export type { Page } from './api/runs.js';

@@ -12,7 +12,6 @@ import type { SignalOptions, SignalReceipt } from './api/signals.js';
 import type { ProviderStep, StepChange } from './api/steps.js';
 import type { ResolveOptions, WayOutOptions } from './api/ways-out.js';
 import type { Attribution } from './journal/request.js';
-import type { Listener } from './observe/listeners.js';
 import type { ProvisioEvent } from './observe/public-events.js';
 
 /**
@@ -62,7 +61,10 @@ export interface Provisio extends Operations<Run> {
   };
 
   /** Hears what this process's worker commits. Returns the function that unsubscribes. */
-  on<Type extends ProvisioEvent['type']>(type: Type, listener: Listener<Type>): () => void;
+  on<Type extends ProvisioEvent['type']>(
+    type: Type,
+    listener: (event: Extract<ProvisioEvent, { type: Type }>) => unknown,
+  ): () => void;
   /** Reads every process's events by cursor, missing none. */
   events(options?: FeedOptions): Promise<FeedPage>;
 

@@ -186,6 +186,7 @@ describe('a request that is wrong in itself', () => {
     ],
     [{ resources: { 'things.z': {} } }, /Unknown resource "things\.z"/],
     [{ resources: { 'thinsg.a': {} } }, /Did you mean "things"/],
+    [{ providers: { billing: {} } }, /Unknown plugin "billing".* Install its package/],
     [{ resources: { 'things.b': { shared: () => 'k' } } }, /things\.b is shared/],
     [{ steps: { 'things::create-b': { onSuccess: ['things::create-a'] } } }, /cycle/],
     [{ database: 'mysql://user:hunter2@127.0.0.1/db' }, /^database: give a URL/],

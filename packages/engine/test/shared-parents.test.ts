@@ -70,7 +70,7 @@ test('an old child that cannot be deleted stays on record beside the new one', a
   const { provisio, compare } = await loseParent(['u-1'], { b });
   expect(await provisio.repair({ account: 'u-1' })).toMatchObject({
     status: 'succeeded',
-    leftBehind: [{ resource: 'things.b', id: 't2' }],
+    leftBehind: [{ resource: 'things.b', remoteId: 't2' }],
   });
   const { recorded, held } = await compare();
   expect(recorded).toEqual(held);

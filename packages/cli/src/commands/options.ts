@@ -1,5 +1,6 @@
 // Options that several commands take.
 import { userInfo } from 'node:os';
+import type { Attribution } from '@provisio/engine';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Invocation } from '../invocation.js';
 import { Refusal } from '../refusal.js';
@@ -43,11 +44,6 @@ export function withPaging(command: Command): Command {
   return command
     .option('--limit <number>', 'how many to list', wholeNumber(1, 1_000), 50)
     .option('--after <cursor>', 'where the last page ended');
-}
-
-export interface Attribution {
-  by?: string;
-  reason?: string;
 }
 
 export function withAttribution(command: Command): Command {

@@ -1,4 +1,4 @@
-import type { Provisio, Run, RunFilter } from '@provisio/engine';
+import type { Attribution, Provisio, Run, RunFilter } from '@provisio/engine';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { followRun, type FollowOptions } from '../host/follow-run.js';
 import type { Invocation } from '../invocation.js';
@@ -16,13 +16,10 @@ import {
   examples,
   listByDefault,
   readJsonOption,
-} from './options.js';
-import {
   withAttribution,
   withFollowing,
   withPaging,
   workerOption,
-  type Attribution,
 } from './options.js';
 
 type WayOutOptions = FollowOptions & Attribution;

@@ -1,17 +1,11 @@
-import type { ProviderStep, StepTriggers } from '@provisio/engine';
+import type { Attribution, ProviderStep, StepTriggers } from '@provisio/engine';
 import type { Command } from 'commander';
 import type { Invocation } from '../invocation.js';
 import { Refusal } from '../refusal.js';
 import { pageLines } from '../render/page.js';
 import { attribution, moment } from '../render/values.js';
 import { dim, yellow, type Line } from '../terminal/text.js';
-import {
-  attributionOf,
-  examples,
-  listByDefault,
-  withAttribution,
-  type Attribution,
-} from './options.js';
+import { attributionOf, examples, listByDefault, withAttribution } from './options.js';
 
 export function registerSteps(program: Command, cli: Invocation): void {
   const steps = program

@@ -58,10 +58,16 @@ export class Providers {
   }
 
   unknown(name: string, where: string): ProvisioError {
-    const plugin = entryOf(this.settings.providers, name)?.plugin;
-    if (plugin)
-      return unknownName('plugin', plugin, this.catalogue.ids, `providers.${name}.plugin`);
-    return unknownName('provider', name, this.names, where);
+    const given = entryOf(this.settings.providers, name);
+    if (!given) return unknownName('provider', name, this.names, where);
+    const option = `providers.${name}${given.plugin ? '.plugin' : ''}`;
+    const { code, message } = unknownName(
+      'plugin',
+      this.pluginOf(name),
+      this.catalogue.ids,
+      option,
+    );
+    return new ProvisioError(code, `${message} Install its package, or pass it in \`plugins\`.`);
   }
 
   async build(name: string): Promise<BuiltProvider> {
