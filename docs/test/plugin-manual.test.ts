@@ -22,7 +22,7 @@ const node = (cwd, program, ...parameters) =>
   promisify(execFile)(process.execPath, [inRepository(program), ...parameters], { cwd });
 const withoutIndent = (code) => code.replace(/^ +/gm, '').trim();
 
-// Installing, testing and publishing the new plugin is left to .ci/packaging.
+// Installing and publishing the new plugin is left to .ci/packaging.
 test('the tutorial compiles and gives the results shown', { timeout: 300_000 }, async () => {
   const page = read('docs/writing-a-plugin.md');
   const blocks = codeBlocks(page);
@@ -53,6 +53,15 @@ test('the tutorial compiles and gives the results shown', { timeout: 300_000 }, 
     if (language !== 'js') check[language](code);
     else expect(await runMarkdown([`~~~js\n${code}~~~`, ...built].join('\n'))).toBe(1);
   }
+
+  const handWritten = inPlugin('src/index.ts').replace(
+    /resource\(\n[^]*?\n {4}\)/,
+    'user(resource)',
+  );
+  expect(handWritten).toContain('user: user(resource)');
+  writeFileSync(join(plugin, 'src/index.ts'), `import { user } from './user.js';\n${handWritten}`);
+  const contract = await node(plugin, 'node_modules/vitest/vitest.mjs', 'run');
+  expect(contract.stdout).toMatch(/[1-9]\d* passed/);
 });
 
 /** The fields that an interface of core declares itself. */

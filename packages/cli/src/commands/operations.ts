@@ -1,4 +1,4 @@
-import type { Operations, Provisio } from '@provisio/engine';
+import type { Operations } from '@provisio/engine';
 import { Option, type Command } from 'commander';
 import { followRun, type FollowOptions } from '../host/follow-run.js';
 import type { Invocation } from '../invocation.js';
