@@ -1,5 +1,5 @@
 // For Provisio's own packages. Not part of the supported API.
-export { databaseCause, isPassing, Session, type Transaction } from './connection/session.js';
+export { isPassing, isUniqueViolation, Session, type Transaction } from './connection/session.js';
 export * from './document.js';
 export { FORMAT } from './migrate.js';
 export * from './queries/accounts.js';

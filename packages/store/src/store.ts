@@ -4,7 +4,7 @@ import { Statement, type Connection, type Session } from './connection/session.j
 import { GroupCommit } from './group-commit.js';
 import { migrate } from './migrate.js';
 import { text } from './queries/fragments.js';
-import { writeAll, type Commit, type Committed, type Submission } from './queries/write.js';
+import { writeAllCheaply, type Commit, type Committed, type Submission } from './queries/write.js';
 import type { Submitted, Write, Written } from './queries/write.js';
 
 const CHANNEL = 'provisio';
@@ -21,7 +21,7 @@ export class Store {
     this.urgent = connection.urgent;
     this.general = connection.general;
     this.ownKey = connection.ownKey;
-    this.group = new GroupCommit((writes) => writeAll(this.urgent, writes));
+    this.group = new GroupCommit((writes) => writeAllCheaply(this.urgent, writes));
   }
 
   submit(submission: Submission) {

@@ -98,3 +98,62 @@ test("an account's submissions keep their order, and only the first is claimed",
     '3 blocked',
   ]);
 });
+
+test('an object that is added again takes the place of the stored one', async () => {
+  await submit('again');
+  await commit('again', { adds: [object('again', { state: { n: 1 } })] });
+  await commit('again', { sequence: 1, adds: [object('again', { state: { n: 2 } })] });
+  const { objects } = await loadAccount(store.general, 'again');
+  expect(objects.map(({ state }) => state)).toEqual([{ n: 2 }]);
+  expect((await loadRun(store.general, 'again')).journal).toHaveLength(2);
+});
+
+test('a lost run writes nothing, and its batch mates write everything', async () => {
+  const ids = ['kept-1', 'lost', 'kept-2'];
+  await Promise.all(ids.map((id) => submit(id)));
+  await Promise.all(ids.map((id) => commit(id, { adds: [object(`${id}-a`), object(`${id}-b`)] })));
+  await sql`insert into provisio.signals (account_id, name) select unnest(${ids}::text[]), 'go'`;
+  await sql`update provisio.runs set fence = 2 where id = 'lost'`;
+  const everything = (id) => ({
+    sequence: 1,
+    drops: [`${id}-a`],
+    puts: [object(`${id}-b`, { status: 'suspended' })],
+    adds: [object(`${id}-c`)],
+    forget: 'all',
+    accountChange: { status: 'active' },
+    status: 'succeeded',
+    finished: true,
+  });
+  await Promise.all(ids.map((id) => commit(id, everything(id))));
+
+  const summary = async (id) => {
+    const { status, objects, signals, open } = await loadAccount(store.general, id);
+    const held = objects.map(({ key, status }) => `${key.at(-1)} ${status}`);
+    const { journal } = await loadRun(store.general, id);
+    return [status, held, signals?.length, open?.length, journal.length];
+  };
+  const written = ['active', ['b suspended', 'c active'], undefined, undefined, 2];
+  const untouched = ['provisioning', ['a active', 'b active'], 1, 1, 1];
+  expect(await Promise.all(ids.map(summary))).toEqual([written, untouched, written]);
+});
+
+const AWKWARD = ['NULL', 'a"b', 'a\\', '{a,b}', '","', 'a\nb', ' a ', "'", '\\"', '日本😀'];
+
+test.each([
+  ['alone', AWKWARD.map((text) => [text])],
+  ['in one batch', [AWKWARD]],
+])('text stays text in every column, %s', async (way, batches) => {
+  const storeAndRead = async (text) => {
+    const [id, account] = [`${way} ${text}`, `${text} ${way}`];
+    const fields = { name: text, remoteId: text, input: text, state: { [text]: text } };
+    await submit(id, { account, requestId: id, request: { text } });
+    const adds = [object(`${id} 1`, fields), object(`${id} 2`, { remoteId: '' }), object(`${id} 3`)];
+    await commit(id, { account, adds, accountChange: { input: { text } } });
+    expect(await loadAccount(store.general, account)).toMatchObject({
+      input: { text },
+      objects: [fields, { remoteId: '' }, { remoteId: null, state: null }],
+    });
+    expect(await loadRun(store.general, id)).toMatchObject({ request: { text }, journal: [[id]] });
+  };
+  for (const batch of batches) await Promise.all(batch.map(storeAndRead));
+});

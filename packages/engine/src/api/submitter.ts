@@ -1,5 +1,5 @@
 import { ProvisioError } from '@provisio/core';
-import { databaseCause, loadRequested, loadRun, Session, writeAll } from '@provisio/store/internal';
+import { isUniqueViolation, loadRequested, loadRun, Session, writeAll } from '@provisio/store/internal';
 import type { RunRow, Submission, Submitted, Transaction } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import { newId } from '../ids.js';
@@ -18,7 +18,6 @@ import { Vetting } from './vet.js';
 
 /** How long a submission waits for a database that is restarting. */
 const PATIENCE_MS = 15_000;
-const UNIQUE_VIOLATION = '23505';
 
 /** Either a new run's id, or the run that an earlier submission of the same request stored. */
 type Stored = { id: string; status: string; repeated?: Run };
@@ -166,7 +165,7 @@ export class Submitter {
 
 /** Two submissions with one request id raced, and this one lost. */
 function ignoreRepeat(error: unknown): undefined {
-  if (databaseCause(error)?.sqlState === UNIQUE_VIOLATION) return undefined;
+  if (isUniqueViolation(error)) return undefined;
   throw error;
 }
 

@@ -1,4 +1,4 @@
-import { context, metrics, ROOT_CONTEXT, SpanStatusCode, trace } from '@opentelemetry/api';
+import { context, INVALID_SPANID, metrics, ROOT_CONTEXT, SpanStatusCode, trace } from '@opentelemetry/api';
 import type { Attributes, Span } from '@opentelemetry/api';
 import { injectable } from 'tsyringe';
 import type { Problem } from '../problem.js';
@@ -24,6 +24,8 @@ export class Telemetry {
   });
 
   startSpan(name: string, attributes: Attributes, parent?: Span): Span {
+    // With no SDK, a span is a placeholder with no id, and one will do for a whole run.
+    if (parent && parent.spanContext().spanId === INVALID_SPANID) return parent;
     const active = context.active();
     return this.tracer.startSpan(
       name,

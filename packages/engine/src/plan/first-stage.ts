@@ -9,7 +9,7 @@ import { bindingName, type Wiring } from '../wiring/wiring.js';
 import type { PlanningContext, StoredAccount } from './context.js';
 import { withFollowers } from './followers.js';
 import { sharedKeyOf } from './inputs.js';
-import { planInstances } from './instances.js';
+import { planCreation, planInstances } from './instances.js';
 import { twinsAmong } from './late-objects.js';
 import { planRemoval, targetedObjects, unreferenced, withDependents } from './removal.js';
 import type { StagePlan } from './stage-plan.js';
@@ -57,7 +57,7 @@ export function planFirstStage(
   switch (request.operation) {
     case 'create': {
       const { selected } = context.triggers.selectionOf(request.targets, context.edits);
-      const steps = planInstances(context, selected, 'ensure');
+      const steps = planCreation(context, selected);
       checkSharedParents(context, steps);
       return apply(steps, wanting(wanted, request.targets, steps));
     }

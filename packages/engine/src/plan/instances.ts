@@ -63,6 +63,18 @@ export function planInstances(
   return steps;
 }
 
+const sameForAll = new WeakMap<readonly Selected[], PlannedStep[]>();
+
+/** A create's steps. Where no account can change them, runs share one list, which is never changed. */
+export function planCreation(context: PlanningContext, selected: readonly Selected[]) {
+  const known = sameForAll.get(selected);
+  if (known) return known;
+  const steps = planInstances(context, selected, 'ensure');
+  const varies = selected.some(({ binding: { host } }) => host.when ?? host.each ?? host.shared);
+  if (!varies) sameForAll.set(selected, steps);
+  return steps;
+}
+
 function instancesOf(
   context: PlanningContext,
   node: Selected,

@@ -1,7 +1,6 @@
 import type { Span } from '@opentelemetry/api';
 import { decode, loadAccount, type Document, type Session } from '@provisio/store/internal';
 import type { JournalEvent, RunEventBody } from '../journal/events.js';
-import type { HeldObject } from '../journal/holdings.js';
 import { Progress, type StepProgress } from '../journal/progress.js';
 import type { Message, Request } from '../journal/request.js';
 import type { PlanningContext } from '../plan/context.js';
@@ -10,15 +9,10 @@ import type { Vault } from '../secrets/vault.js';
 import type { MethodCall } from '../steps/method-call.js';
 import { providerOf, type Binding } from '../wiring/binding.js';
 import { bindingName } from '../wiring/wiring.js';
-import { Batch, JournalWriter, type Lease } from './journal-writer.js';
+import { Batch, type Records } from './batch.js';
+import { JournalWriter, type Lease } from './journal-writer.js';
 import type { Services } from './services.js';
 import { signalsOf } from './stored-account.js';
-
-/** Changes to the account's records. Drops are applied last. */
-export interface Records {
-  puts?: HeldObject[];
-  drops?: HeldObject[];
-}
 
 export interface Claim extends Lease {
   /** With its secrets masked, until the run has been opened. */
@@ -116,8 +110,9 @@ export class HeldRun {
   }
 
   amend(records: Records): void {
+    if (!records.puts?.length && !records.drops?.length) return;
+    this.writer.batch.addRecords(records, this.context.objects);
     this.remember(records);
-    addRecords(this.writer.batch, records);
   }
 
   /** False when `work` chose to write nothing. */
@@ -130,7 +125,7 @@ export class HeldRun {
       if (!outcome) return undefined;
       const batch = new Batch();
       batch.events.push(outcome.event);
-      addRecords(batch, outcome);
+      batch.addRecords(outcome, this.context.objects);
       return batch;
     });
     if (!outcome) return false;
@@ -149,9 +144,4 @@ export class HeldRun {
     if (puts) for (const object of puts) this.context.objects.put(object);
     if (drops) for (const object of drops) this.context.objects.drop(object);
   }
-}
-
-function addRecords({ changes }: Batch, { puts, drops }: Records): void {
-  if (puts) for (const object of puts) changes.push({ object, dropped: false });
-  if (drops) for (const object of drops) changes.push({ object, dropped: true });
 }

@@ -6,6 +6,7 @@ import { toRow } from '../journal/stored-objects.js';
 import type { Vault } from '../secrets/vault.js';
 import { LeaseLost } from '../steps/setback.js';
 import { persist } from '../worker/persist.js';
+import { Batch } from './batch.js';
 
 export interface Lease {
   id: string;
@@ -14,17 +15,6 @@ export interface Lease {
   leaseMs: number;
   /** By `performance.now()`, taken before the claim was sent. */
   claimedAt: number;
-}
-
-export type Extras = Pick<Commit, 'status' | 'wakeAt' | 'finished' | 'accountChange' | 'forget'>;
-
-/** What goes into one commit. */
-export class Batch {
-  readonly events: JournalEvent[] = [];
-  /** In order. */
-  readonly changes: { object: HeldObject; dropped: boolean }[] = [];
-  extras: Extras | undefined;
-  sent: HeldObject[] | undefined;
 }
 
 export interface WriterHooks {
@@ -133,14 +123,13 @@ export class JournalWriter {
   private async send(batch: Batch): Promise<void> {
     if (this.pending === batch) this.pending = undefined;
     if (this.isLost) throw new LeaseLost();
-    const isShared = batch.changes.some(({ object }) => object.sharedKey !== undefined);
     try {
       let startedAt = 0;
       let commit = this.commitOf(batch);
       const write = () => {
         if (startedAt > 0) commit = { ...commit, leaseMs: this.lease.leaseMs };
         startedAt = performance.now();
-        if (!isShared) return this.store.commit(commit);
+        if (!batch.touchesShared) return this.store.commit(commit);
         return this.store.general.transaction((session) => this.writeIn(session, batch, commit));
       };
       const committed = await persist(write, () => !this.isLost);
@@ -154,15 +143,15 @@ export class JournalWriter {
   private async writeIn(session: Session, batch: Batch, commit: Commit): Promise<Committed> {
     const [committed] = await writeAll(session, [commit]);
     if (!committed) throw this.lose();
-    for (const { object, dropped } of batch.changes) {
+    for (const { object, is } of batch.changes) {
       if (object.sharedKey === undefined) continue;
-      if (dropped) await dropShared(session, commit.account, object.key);
+      if (is === 'dropped') await dropShared(session, commit.account, object.key);
       else await putShared(session, commit.account, toRow(object, this.vault));
     }
     return committed as Committed;
   }
 
-  private commitOf({ events, changes, extras }: Batch): Commit {
+  private commitOf(batch: Batch): Commit {
     const { id, account, fence, leaseMs } = this.lease;
     const commit: Commit = {
       kind: 'commit',
@@ -171,17 +160,12 @@ export class JournalWriter {
       fence,
       sequence: this.sequence,
       read: this.read,
+      leaseMs: this.needsRenewal ? leaseMs : undefined,
       events: undefined,
+      adds: undefined,
     };
-    if (events.length > 0) commit.events = JSON.stringify(this.vault.sealRecord(events));
-    if (this.needsRenewal) commit.leaseMs = leaseMs;
-    const latest = new Map(changes.map((change) => [change.object.key, change]));
-    for (const { object, dropped } of latest.values()) {
-      if (object.sharedKey !== undefined) continue;
-      if (dropped) (commit.drops ??= []).push(object.key);
-      else (commit.puts ??= []).push(toRow(object, this.vault));
-    }
-    return extras ? Object.assign(commit, extras) : commit;
+    batch.writeInto(commit, this.vault);
+    return commit;
   }
 
   private confirm(batch: Batch, commit: Commit, committed: Committed, startedAt: number): void {

@@ -8,8 +8,8 @@ import { planNextStage } from '../plan/next-stage.js';
 import type { StagePlan } from '../plan/stage-plan.js';
 import { providerOf } from '../wiring/binding.js';
 import { bindingName } from '../wiring/wiring.js';
+import type { Extras } from './batch.js';
 import type { HeldRun } from './held-run.js';
-import type { Extras } from './journal-writer.js';
 
 export function beginStage(run: HeldRun, { stage, steps, puts }: StagePlan): void {
   run.note({ type: 'stage', stage, steps }, { puts });

@@ -26,30 +26,33 @@ function spellingsOf(secret: string): string[] {
 /** Secrets, each with the spellings that it is recognised by. */
 export class SecretSet {
   private readonly spellings = new Map<string, string[]>();
+  private soughtInData: string[] | undefined;
 
   get size(): number {
     return this.spellings.size;
   }
 
   has(secret: string): boolean {
-    return this.spellings.has(secret);
+    return this.size > 0 && this.spellings.has(secret);
   }
 
   add(secret: string): void {
     if (this.has(secret)) return;
     this.spellings.set(secret, secret.length < SHORTEST_INSIDE_MESSAGES ? [] : spellingsOf(secret));
+    this.soughtInData = undefined;
   }
 
   delete(secret: string): void {
     this.spellings.delete(secret);
+    this.soughtInData = undefined;
   }
 
   isInside(text: string): boolean {
-    if (text.length < SHORTEST_INSIDE_DATA) return false;
-    for (const [{ length }, spellings] of this.spellings) {
-      if (length < SHORTEST_INSIDE_DATA) continue;
-      for (const spelling of spellings) if (text.includes(spelling)) return true;
-    }
+    if (text.length < SHORTEST_INSIDE_DATA || this.size === 0) return false;
+    this.soughtInData ??= [...this.spellings].flatMap(([{ length }, spellings]) =>
+      length < SHORTEST_INSIDE_DATA ? [] : spellings,
+    );
+    for (const spelling of this.soughtInData) if (text.includes(spelling)) return true;
     return false;
   }
 

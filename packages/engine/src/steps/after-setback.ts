@@ -2,7 +2,7 @@ import type { RetryConfig } from '../config/config.js';
 import type { Change } from '../journal/events.js';
 import { amend, type HeldObject } from '../journal/holdings.js';
 import type { Problem } from '../problem.js';
-import type { Records } from '../run/held-run.js';
+import type { Records } from '../run/batch.js';
 import type { Attempt } from './attempt.js';
 import { mayExist } from './lost-reply.js';
 import type { Setback } from './setback.js';

@@ -3,7 +3,7 @@ import type { Change } from '../journal/events.js';
 import { amend, setAside, shownBy, type HeldObject } from '../journal/holdings.js';
 import { disposalOf } from '../plan/removal.js';
 import { fieldOf } from '../plan/values.js';
-import type { Records } from '../run/held-run.js';
+import type { Records } from '../run/batch.js';
 import type { Attempt, StepOutcome } from './attempt.js';
 import { isRecorded, settle, withoutDoubt } from './lost-reply.js';
 import { remoteIdOf, withState } from './results.js';

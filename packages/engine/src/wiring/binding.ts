@@ -32,7 +32,12 @@ export interface Binding {
   ifPresent: 'fail' | 'use';
 }
 
-export const providerOf = (name: string): string => /^[^.:]*/.exec(name)?.[0] ?? name;
+const AFTER_THE_PROVIDER = /[.:]/;
+
+export function providerOf(name: string): string {
+  const end = name.search(AFTER_THE_PROVIDER);
+  return end < 0 ? name : name.slice(0, end);
+}
 
 export function bind(provider: BuiltProvider, localName: string, given?: ResourceConfig): Binding {
   const host = given ?? {};

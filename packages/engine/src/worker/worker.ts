@@ -15,6 +15,7 @@ import type { DispatchTarget, Offer } from './dispatcher.js';
 import { Hints } from './hints.js';
 import { reportLateResults } from './late-results.js';
 import { Offers, type Delivery } from './offers.js';
+import { Pacer } from './pacer.js';
 import { Scheduler } from './scheduler.js';
 import { Slots } from './slots.js';
 import { Waiters } from './waiters.js';
@@ -30,6 +31,7 @@ export class Worker {
   private readonly held = new Map<string, { run: HeldRun; left: Promise<void> }>();
   private readonly slots: Slots;
   private readonly offers = new Offers();
+  private readonly pacer = new Pacer();
   private readonly stopping = new AbortController();
   private readonly claiming = new Coalesced(
     () => this.claimDue(),
@@ -241,7 +243,8 @@ export class Worker {
     run.isStopping = this.state !== 'working';
     this.count(claim.bulk, 1);
     telemetry.heldRuns.add(1);
-    const left = new Runner(run).carryOn().then(async (departure) => {
+    const carryOn = () => new Runner(run).carryOn();
+    const left = (this.pacer.turn()?.then(carryOn) ?? carryOn()).then(async (departure) => {
       if (
         departure.is === 'lost' &&
         (await reportLateResults(run, () => this.state !== 'stopped'))

@@ -22,7 +22,7 @@ export class DatabaseError extends Error {
 }
 
 /** What went wrong beneath a store's error, or undefined when it is some other error. */
-export function databaseCause(error: unknown): DatabaseError | undefined {
+function databaseCause(error: unknown): DatabaseError | undefined {
   const cause = (error as Error | undefined)?.cause;
   return cause instanceof DatabaseError ? cause : undefined;
 }
@@ -31,6 +31,10 @@ export function databaseCause(error: unknown): DatabaseError | undefined {
 export function isPassing(error: unknown): boolean {
   const cause = databaseCause(error);
   return !!cause && (!cause.sqlState || /^(08|40|53|55P03|57|25006)/.test(cause.sqlState));
+}
+
+export function isUniqueViolation(error: unknown): boolean {
+  return databaseCause(error)?.sqlState === '23505';
 }
 
 export function asStoreError(thrown: unknown): ProvisioError {

@@ -1,17 +1,40 @@
 // The parts of the one statement that stores a batch. `offset 0` and `= any(array(…))` keep each
 // look-up on its index, whatever the planner guesses.
 import { sql, type SQL } from 'drizzle-orm';
-import { editedTriggers, fromNow, json, text, toTime } from './fragments.js';
+import { editedTriggers, fromNow, toTime } from './fragments.js';
+import { ROW_SETS, type Part } from './write-rows.js';
 
-const PARTS = {
-  submissions: sql`
+/**
+ * `first` takes every row to be new, which is much cheaper, and is refused as a unique violation if
+ * one is not. `repeat` stores nothing twice.
+ */
+export type Sending = 'first' | 'repeat';
+
+const from = (part: Part) => ROW_SETS[part].sql;
+
+/** Whether the row's run is still ours. This takes every lock on a run before the first write. */
+const IS_HELD = sql`run <> all(array(select run from unusual where inbox is null))`;
+
+const insertObjects = (part: Part) => sql`
+  insert into provisio.resources (key, account_id, name, provider, type, kind, status, retired,
+    remote_id, input, state, version, needs, details)
+  select key, account, name, provider, type, kind, status, retired,
+    remote_id, input, state, version, needs, details
+  from ${from(part)} where ${IS_HELD}`;
+
+const OR_UPDATE_THEM = sql`
+  on conflict (key) do update set status = excluded.status, retired = excluded.retired,
+    remote_id = excluded.remote_id, input = excluded.input, state = excluded.state,
+    version = excluded.version, needs = excluded.needs, details = excluded.details,
+    updated_at = now()`;
+
+const PARTS: Record<Part, (ifRepeated: (fragment: SQL) => SQL) => SQL> = {
+  submissions: (ifRepeated) => sql`
   submission as materialized (
-    select * from jsonb_to_recordset(${json('submissions')}) as s (
-      id text, account text, operation text, request jsonb, "requestId" text, providers jsonb,
-      bulk boolean, "leaseMs" float8)
-    where not exists (select from provisio.runs where id = s.id offset 0)
-      and ("requestId" is null
-        or not exists (select from provisio.runs where request_id = s."requestId" offset 0))
+    select * from ${from('submissions')}
+    where (request_id is null or not exists (
+      select from provisio.runs where request_id = submissions.request_id offset 0))
+    ${ifRepeated(sql`and not exists (select from provisio.runs where id = run offset 0)`)}
   ), ticket as (
     insert into provisio.accounts as a (id) select account from submission order by account
     on conflict (id) do update set turns = a.turns + 1, open_runs = a.open_runs + 1
@@ -19,111 +42,96 @@ const PARTS = {
   ), submitted as (
     insert into provisio.runs (id, account_id, turn, operation, request, request_id, providers, bulk,
       status, fence, lease_until, wake_at)
-    select s.id, account, turns, operation, request, "requestId", providers, bulk,
+    select run, account, turns, operation, request, request_id, providers, bulk,
       case when claimed then 'running' else 'queued' end,
       claimed::int,
-      case when claimed then ${fromNow(sql`"leaseMs"`)} end,
+      case when claimed then ${fromNow(sql`lease_ms`)} end,
       case when first and not claimed then now() end
-    from submission s join ticket on ticket.id = s.account,
-      lateral (select first and "leaseMs" is not null as claimed) as claim
+    from submission join ticket on ticket.id = account,
+      lateral (select first and lease_ms is not null as claimed) as claim
     returning id, turn,
       case when fence = 1 then 'claimed' when wake_at is null then 'blocked' else 'due' end as "is"
   )`,
 
-  commits: sql`
-  held as materialized (
-    select c.*, case when jsonb_array_length(run.inbox) > c.read then run.inbox end as inbox
-    from rows from (
-      unnest(string_to_array(${text('events')}, chr(10), '')),
-      jsonb_to_recordset(${json('commits')}) as (
-        id text, account text, fence int, sequence int, puts jsonb, drops text[], read int,
-        "leaseMs" float8, status text, "wakeAt" float8, finished boolean, "accountChange" jsonb,
-        forget jsonb)) as c (events),
-      lateral (
-        select inbox from provisio.runs
-        where id = c.id and fence = c.fence and coalesce(lease_until > '-infinity', false)
-        for no key update) as run
-  ), journalled as (
+  // Locks the runs. Gives those that are lost, with no inbox, and those with unread messages.
+  fences: () => sql`
+  unusual as materialized (
+    select run, inbox from ${from('fences')} left join lateral (
+      select inbox from provisio.runs
+      where id = run and fence = fences.fence and coalesce(lease_until > '-infinity', false)
+      for no key update) as held on true
+    where inbox is null or jsonb_array_length(inbox) > read
+  )`,
+
+  journal: (ifRepeated) => sql`
+  journalled as (
     insert into provisio.journal (run_id, sequence, events)
-    select id, sequence, events::json from held where events is not null
-    on conflict do nothing
+    select run, sequence, events from ${from('journal')} where ${IS_HELD}
+    ${ifRepeated(sql`on conflict do nothing`)}
   )`,
 
-  puts: sql`
-  put as (
-    insert into provisio.resources (key, account_id, name, provider, type, kind, status, retired,
-      remote_id, input, state, version, needs, details)
-    select o.key, held.account, o.name, o.provider, o.type, o.kind, o.status, o.retired,
-      o."remoteId", o.input, o.state, o.version, o.needs, o.details
-    from held, jsonb_to_recordset(held.puts) as o (
-      key text, name text, provider text, type text, kind text, status text, retired boolean,
-      "remoteId" text, input jsonb, state jsonb, version int, needs jsonb, details jsonb)
-    on conflict (key) do update set status = excluded.status, retired = excluded.retired,
-      remote_id = excluded.remote_id, input = excluded.input, state = excluded.state,
-      version = excluded.version, needs = excluded.needs, details = excluded.details,
-      updated_at = now()
-  )`,
+  adds: (ifRepeated) => sql`added as (${insertObjects('adds')} ${ifRepeated(OR_UPDATE_THEM)})`,
 
-  drops: sql`
+  puts: () => sql`put as (${insertObjects('puts')} ${OR_UPDATE_THEM})`,
+
+  drops: () => sql`
   dropped as (
-    delete from provisio.resources where key = any(array(select unnest(drops) from held))
+    delete from provisio.resources
+    where key = any(array(select key from ${from('drops')} where ${IS_HELD}))
   )`,
 
   // A signal that was sent behind an open delete is meant for what comes after it.
-  forgetting: sql`
-  forgotten as (
-    delete from provisio.signals using held
-    where account_id = any(array(select account from held where forget is not null))
-      and account_id = held.account and (forget = '"all"' or forget ? name)
+  forgetting: () => sql`
+  forget as materialized (select * from ${from('forgetting')} where ${IS_HELD}), forgotten as (
+    delete from provisio.signals using forget
+    where account_id = any(array(select account from forget))
+      and account_id = account and (names = '"all"' or names ? name)
       and not exists (
         select from provisio.runs
-        where account_id = held.account and finished_at is null and operation = 'delete'
+        where account_id = account and finished_at is null and operation = 'delete'
           and created_at <= signals.created_at offset 0)
   )`,
 
-  moves: sql`
-  moved as (
-    update provisio.runs as run set
-      lease_until = case when held.status is null then ${fromNow(sql`"leaseMs"`)} end,
-      status = case when held.status is not null and (finished or held.inbox is null)
-        then held.status else 'running' end,
-      wake_at = case when held.status is null or finished then null
-        when held.inbox is not null then now() else ${toTime(sql`"wakeAt"`)} end,
+  moves: () => sql`
+  move as materialized (
+    select *, run = any(array(select run from unusual)) as has_unread
+    from ${from('moves')} where ${IS_HELD}
+  ), moved as (
+    update provisio.runs set
+      lease_until = case when move.status is null then ${fromNow(sql`lease_ms`)} end,
+      status = case when move.status is not null and (finished or not has_unread)
+        then move.status else 'running' end,
+      wake_at = case when move.status is null or finished then null
+        when has_unread then now() else ${toTime(sql`move.wake_at`)} end,
       finished_at = case when finished then now() end
-    from held
-    where run.id = held.id and (held.status is not null or "leaseMs" is not null)
-      and run.id = any(array(select id from held where status is not null or "leaseMs" is not null))
+    from move
+    where id = run
+      and id = any(array(select run from move where status is not null or lease_ms is not null))
   ), account as (
     update provisio.accounts as a set
-      open_runs = open_runs - coalesce(finished, false)::int,
-      status = coalesce("accountChange" ->> 'status', a.status),
-      input = coalesce("accountChange" -> 'input', a.input),
-      wanted = coalesce("accountChange" -> 'wanted', a.wanted),
+      open_runs = open_runs - finished::int,
+      status = coalesce(account_status, a.status),
+      input = coalesce(move.input, a.input),
+      wanted = coalesce(move.wanted, a.wanted),
       updated_at = now()
-    from held
-    where a.id = held.account and (held.status is not null or "accountChange" is not null)
-      and a.id = any(array(
-        select account from held where status is not null or "accountChange" is not null))
-    returning held.id, open_runs > (not coalesce(finished, false))::int as others
+    from move
+    where id = account
+      and id = any(array(select account from move where status is not null or changes_account))
+    returning run, open_runs > (not finished)::int as others
   )`,
 };
 
-export type Part = keyof typeof PARTS;
-
 /** PostgreSQL sets up every part that a statement has, so a batch gets only those that it needs. */
-export function writeSql(parts: readonly Part[]): SQL {
+export function writeSql(parts: readonly Part[], sending: Sending): SQL {
   const having = (part: Part, fragment: SQL) => (parts.includes(part) ? fragment : sql`null`);
-  const othersOpen = parts.includes('moves')
-    ? sql`id in (select id from account where others)`
-    : sql`false`;
+  const ifRepeated = (fragment: SQL) => (sending === 'repeat' ? fragment : sql``);
   const submitted = sql`(
     select json_object_agg(id, json_build_object('turn', turn, 'is', "is")) from submitted)`;
-  const committed = sql`(
-    select json_object_agg(id, json_build_object('inbox', inbox, 'othersOpen', ${othersOpen})) from held)`;
-  const ctes = parts.map((part) => PARTS[part]);
+  const ctes = parts.map((part) => PARTS[part](ifRepeated));
   return sql`
     with ${sql.join(ctes, sql`,`)}
     select ${having('submissions', submitted)} as submitted,
-      ${having('commits', committed)} as committed,
-      ${having('submissions', editedTriggers)} as triggers`;
+      ${having('submissions', editedTriggers)} as triggers,
+      ${having('fences', sql`(select json_object_agg(run, inbox) from unusual)`)} as unusual,
+      ${having('moves', sql`(select json_agg(run) from account where others)`)} as followed`;
 }

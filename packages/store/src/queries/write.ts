@@ -1,8 +1,9 @@
 import { sql } from 'drizzle-orm';
-import { Statement, type Session } from '../connection/session.js';
+import { isUniqueViolation, Statement, type Session } from '../connection/session.js';
 import type { Document } from '../document.js';
 import type { ObjectRow } from './objects.js';
-import { writeSql, type Part } from './write-sql.js';
+import { partsOf } from './write-rows.js';
+import { writeSql, type Sending } from './write-sql.js';
 
 export interface Submission {
   kind: 'submission';
@@ -31,8 +32,10 @@ export interface Commit {
   fence: number;
   /** Makes it safe to send a commit again after a lost connection. */
   sequence: number;
-  /** As JSON text, which travels apart from the rest, a line a commit. */
+  /** As JSON text. */
   events?: string;
+  /** Like `puts`, but cheaper for objects that are not stored yet. */
+  adds?: ObjectRow[];
   puts?: ObjectRow[];
   drops?: string[];
   /** How many of the inbox's messages the run has read. */
@@ -62,41 +65,49 @@ export type Written = Submitted | Committed | undefined;
 
 interface Result {
   submitted: Record<string, Omit<Submitted, 'editedTriggers'>> | null;
-  committed: Record<string, Committed> | null;
   triggers: string | null;
+  /** By run: its inbox when that has unread messages, or null when its lease is lost. */
+  unusual: Record<string, Document[] | null> | null;
+  /** The runs whose account has others open. */
+  followed: string[] | null;
 }
 
 const statements = new Map<string, Statement<Result>>();
-
-function statementFor(hasSubmissions: boolean, commits: Commit[]): Statement<Result> {
-  const parts: Part[] = [];
-  if (hasSubmissions) parts.push('submissions');
-  if (commits.length > 0) parts.push('commits');
-  if (commits.some(({ puts }) => puts)) parts.push('puts');
-  if (commits.some(({ drops }) => drops)) parts.push('drops');
-  if (commits.some(({ forget }) => forget)) parts.push('forgetting');
-  if (commits.some((commit) => commit.status ?? commit.leaseMs ?? commit.accountChange))
-    parts.push('moves');
-  const statement = statements.get(parts.join()) ?? new Statement<Result>(writeSql(parts));
-  statements.set(parts.join(), statement);
-  return statement;
-}
+const AS_USUAL: Committed = { inbox: null, othersOpen: false };
 
 /** Stores writes of distinct accounts in one statement. Each commit is checked against its fence. */
-export async function writeAll(session: Session, writes: Write[]): Promise<Written[]> {
-  const commits = writes.filter((write) => write.kind === 'commit');
-  const [result] = await session.run(statementFor(commits.length < writes.length, commits), {
-    submissions: JSON.stringify(writes.filter(({ kind }) => kind === 'submission')),
-    commits: JSON.stringify(
-      commits.map((commit) => ({ ...commit, kind: undefined, events: undefined })),
-    ),
-    events: commits.map(({ events = '' }) => events).join('\n'),
-  });
-  return writes.map(({ kind, id }) => {
-    if (kind === 'commit') return result?.committed?.[id];
-    const submitted = result?.submitted?.[id];
-    return submitted && { ...submitted, editedTriggers: result.triggers };
-  });
+export async function writeAll(
+  session: Session,
+  writes: Write[],
+  sending: Sending = 'repeat',
+): Promise<Written[]> {
+  const { parts, parameters } = partsOf(writes);
+  const name = `${sending} ${parts.join()}`;
+  const statement = statements.get(name) ?? new Statement<Result>(writeSql(parts, sending));
+  statements.set(name, statement);
+  const [result] = await session.run(statement, parameters);
+  return writes.map((write) => outcomeOf(write, result as Result));
+}
+
+/** `writeAll`, the cheap way first. Not for a transaction, which a refused statement would end. */
+export async function writeAllCheaply(pool: Session, writes: Write[]): Promise<Written[]> {
+  try {
+    return await writeAll(pool, writes, 'first');
+  } catch (error) {
+    if (!isUniqueViolation(error)) throw error;
+    return writeAll(pool, writes, 'repeat');
+  }
+}
+
+function outcomeOf({ kind, id }: Write, result: Result): Written {
+  if (kind === 'submission') {
+    const submitted = result.submitted?.[id];
+    return submitted && { turn: submitted.turn, is: submitted.is, editedTriggers: result.triggers };
+  }
+  const inbox = result.unusual?.[id];
+  if (inbox === null) return undefined;
+  const othersOpen = result.followed?.includes(id) ?? false;
+  return inbox || othersOpen ? { inbox: inbox ?? null, othersOpen } : AS_USUAL;
 }
 
 const HOLD = new Statement(sql`
