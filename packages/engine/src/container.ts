@@ -27,6 +27,7 @@ import { Keyring } from './secrets/keyring.js';
 import { Caller } from './steps/method-call.js';
 import { TriggerTable } from './wiring/triggers.js';
 import { Wiring } from './wiring/wiring.js';
+import { HeldRuns } from './worker/held-runs.js';
 import { Hints } from './worker/hints.js';
 import { Scheduler } from './worker/scheduler.js';
 import { Waiters } from './worker/waiters.js';
@@ -37,7 +38,7 @@ type Part = new (...parameters: Unchecked[]) => unknown;
 const PARTS: Part[] = [
   ...[Catalogue, Providers, Wiring, TriggerTable, Credentials, Keyring],
   ...[Permits, Traffic, Caller, Listeners, Telemetry, Services],
-  ...[Hints, Scheduler, Waiters, Worker, Submitter],
+  ...[Hints, Scheduler, Waiters, HeldRuns, Worker, Submitter],
   ...[Accounts, Runs, WaysOut, Signals, Drift, Planner, Steps, Feed, Inspector],
 ];
 

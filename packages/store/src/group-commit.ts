@@ -75,7 +75,8 @@ export class GroupCommit<Write extends { account: string }, Result> {
     for (const { write } of batch) this.busyAccounts.delete(write.account);
     if (this.queue.length === 0) return this.answerSome();
     // The database works on the next batch while this one's runs go on.
-    if (this.queue.length * AHEAD >= this.answers.length - ANSWERS_IN_A_TURN) void this.flush(this.queue.length);
+    if (this.queue.length * AHEAD >= this.answers.length - ANSWERS_IN_A_TURN)
+      void this.flush(this.queue.length);
     this.schedule();
   }
 
@@ -95,7 +96,9 @@ export class GroupCommit<Write extends { account: string }, Result> {
   private async attempt(batch: Pending<Write, Result>[]): Promise<void> {
     try {
       const results = await this.send(batch.map(({ write }) => write));
-      batch.forEach(({ resolve }, index) => this.answers.push(() => resolve(results[index] as Result)));
+      batch.forEach(({ resolve }, index) =>
+        this.answers.push(() => resolve(results[index] as Result)),
+      );
     } catch (error) {
       if (batch.length === 1 || isPassing(error)) {
         for (const { reject } of batch) this.answers.push(() => reject(error));

@@ -147,7 +147,11 @@ test.each([
     const [id, account] = [`${way} ${text}`, `${text} ${way}`];
     const fields = { name: text, remoteId: text, input: text, state: { [text]: text } };
     await submit(id, { account, requestId: id, request: { text } });
-    const adds = [object(`${id} 1`, fields), object(`${id} 2`, { remoteId: '' }), object(`${id} 3`)];
+    const adds = [
+      object(`${id} 1`, fields),
+      object(`${id} 2`, { remoteId: '' }),
+      object(`${id} 3`),
+    ];
     await commit(id, { account, adds, accountChange: { input: { text } } });
     expect(await loadAccount(store.general, account)).toMatchObject({
       input: { text },

@@ -1,5 +1,11 @@
 import { ProvisioError } from '@provisio/core';
-import { isUniqueViolation, loadRequested, loadRun, Session, writeAll } from '@provisio/store/internal';
+import {
+  isUniqueViolation,
+  loadRequested,
+  loadRun,
+  Session,
+  writeAll,
+} from '@provisio/store/internal';
 import type { RunRow, Submission, Submitted, Transaction } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import { newId } from '../ids.js';

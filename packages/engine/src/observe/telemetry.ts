@@ -1,4 +1,11 @@
-import { context, INVALID_SPANID, metrics, ROOT_CONTEXT, SpanStatusCode, trace } from '@opentelemetry/api';
+import {
+  context,
+  INVALID_SPANID,
+  metrics,
+  ROOT_CONTEXT,
+  SpanStatusCode,
+  trace,
+} from '@opentelemetry/api';
 import type { Attributes, Span } from '@opentelemetry/api';
 import { injectable } from 'tsyringe';
 import type { Problem } from '../problem.js';

@@ -1,37 +1,29 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { claimRuns, decode, isPassing, sweepPermits } from '@provisio/store/internal';
 import type { ClaimedRun, ClaimRequest, WokenRun } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
-import { runView } from '../api/run-view.js';
 import { DatabaseClock } from '../clock.js';
-import { isFinal } from '../journal/events.js';
 import type { Request } from '../journal/request.js';
 import { messageOf } from '../problem.js';
-import { HeldRun, type Claim } from '../run/held-run.js';
-import { Runner, type Departure } from '../run/runner.js';
+import type { Claim } from '../run/held-run.js';
 import { Services } from '../run/services.js';
 import { Coalesced } from './coalesced.js';
 import type { DispatchTarget, Offer } from './dispatcher.js';
+import { HeldRuns } from './held-runs.js';
 import { Hints } from './hints.js';
-import { reportLateResults } from './late-results.js';
 import { Offers, type Delivery } from './offers.js';
-import { Pacer } from './pacer.js';
 import { Scheduler } from './scheduler.js';
 import { Slots } from './slots.js';
-import { Waiters } from './waiters.js';
 
 const POLL_MS = 200;
 const SWEEP_MS = 2_000;
 /** A dispatcher's clock may be a little ahead, and a run that is claimed early only parks again. */
 const EARLIEST_OFFER_MS = 1_000;
 
-/** Claims runs that are due, up to its concurrency, and keeps their leases. */
+/** Claims runs that are due, up to its concurrency. */
 @injectable()
 export class Worker {
-  private readonly held = new Map<string, { run: HeldRun; left: Promise<void> }>();
   private readonly slots: Slots;
   private readonly offers = new Offers();
-  private readonly pacer = new Pacer();
   private readonly stopping = new AbortController();
   private readonly claiming = new Coalesced(
     () => this.claimDue(),
@@ -44,12 +36,12 @@ export class Worker {
   /** A worker that starts during a Retry-After must not open with a burst. */
   private pausesRead: Promise<void> | undefined;
   private hasBacklog = false;
-  private state: 'idle' | 'working' | 'stopping' | 'stopped' = 'idle';
+  private state: 'idle' | 'working' | 'stopping' = 'idle';
 
   constructor(
     @inject(Services) private readonly services: Services,
     @inject(Scheduler) private readonly scheduler: Scheduler,
-    @inject(Waiters) private readonly waiters: Waiters,
+    @inject(HeldRuns) private readonly held: HeldRuns,
     @inject(Hints) private readonly hints: Hints,
   ) {
     this.slots = new Slots(services.settings.worker.concurrency);
@@ -60,18 +52,17 @@ export class Worker {
     const { leaseMs, concurrency } = settings.worker;
     this.state = 'working';
     this.providers = new Set(wiring.providers.names);
-    this.waiters.isHeldHere = (id) => this.held.has(id);
     this.scheduler.claimSoon = this.claiming.ask;
     // With a dispatcher, only a run that was stored in a host's transaction is hinted at.
     const offering = new Coalesced(() => this.scheduler.offerOverdue([...this.providers], 0));
     this.hints.on('work', settings.dispatcher ? offering.ask : this.claiming.ask);
-    this.hints.on('message', () => this.nudge());
+    this.hints.on('message', () => this.held.nudge());
     this.hints.on('queued', this.sweeping.ask);
     this.timers = [
       setInterval(this.claiming.ask, POLL_MS),
       setInterval(caller.traffic.refresh.ask, 2 * POLL_MS),
       setInterval(this.sweeping.ask, SWEEP_MS),
-      setInterval(() => this.renewLeases(), leaseMs / 6),
+      setInterval(() => this.held.renewLeases(), leaseMs / 6),
     ];
     caller.traffic.refresh.ask();
     this.pausesRead = caller.traffic.refresh.idle();
@@ -100,14 +91,9 @@ export class Worker {
 
   /** Tells whichever worker holds the run, or next takes it, that it has a new message. */
   announceMessage(run: WokenRun): void {
-    this.nudge(run.id);
+    this.held.nudge(run.id);
     this.hints.send('message');
     this.scheduler.announce(run);
-  }
-
-  /** Makes the runs that are held here look at their inboxes, which every commit does. */
-  private nudge(id?: string): void {
-    for (const [held, { run }] of this.held) if ((id ?? held) === held) void run.writer.renew();
   }
 
   /** Starts nothing more, waits for calls in flight, and hands every run back. */
@@ -117,27 +103,7 @@ export class Worker {
     this.scheduler.claimSoon = undefined;
     this.stopping.abort();
     for (const delivery of this.offers.next(Infinity, Infinity)) this.giveBack(delivery);
-    const runs = () => [...this.held.values()].map(({ run }) => run);
-    const allLeft = async () => {
-      await Promise.allSettled(this.claimsUnderWay);
-      while (this.held.size > 0) await Promise.all([...this.held.values()].map(({ left }) => left));
-    };
-    const within = async (ms: number) => {
-      const patience = new AbortController();
-      await Promise.race([allLeft(), sleep(ms, null, patience).catch(() => {})]);
-      patience.abort();
-    };
-    for (const run of runs()) {
-      run.isStopping = true;
-      run.wake();
-    }
-    await within(this.services.settings.worker.stopTimeoutMs);
-    for (const run of runs())
-      for (const call of run.calls) call.abort('Its worker stopped during the call.', true);
-    await within(3_000);
-    // The database is away. Their leases will run out.
-    this.state = 'stopped';
-    for (const run of runs()) run.writer.lose();
+    await this.held.handBack(Promise.allSettled(this.claimsUnderWay));
     for (const timer of this.timers) clearInterval(timer);
   }
 
@@ -189,23 +155,18 @@ export class Worker {
     try {
       await this.claim({ most: ids.length, mostBulk, lateByMs: -EARLIEST_OFFER_MS, ids });
     } finally {
-      for (const { offer, done } of deliveries) {
-        void Promise.resolve(this.held.get(offer.run)?.left).then(done);
-      }
+      for (const { offer, done } of deliveries) void this.held.left(offer.run).then(done);
       if (this.offers.size > 0) this.claiming.ask();
     }
   }
 
   private async claim(request: Pick<ClaimRequest, 'most' | 'mostBulk' | 'lateByMs' | 'ids'>) {
     const { store, triggers, settings, clock, telemetry } = this.services;
-    const except = [...this.held]
-      .filter(([, { run }]) => run.writer.needsRenewal && !run.writer.isLeaving)
-      .map(([id]) => id);
     const [claimedAt, askedAt] = [performance.now(), Date.now()];
     const claiming = claimRuns(store.urgent, {
       ...request,
       providers: this.usableProviders,
-      except,
+      except: this.held.overdue,
       leaseMs: settings.worker.leaseMs,
       now: clock.now(),
     });
@@ -238,47 +199,11 @@ export class Worker {
   }
 
   private hold(claim: Claim): void {
-    const { telemetry } = this.services;
-    const run = new HeldRun(this.services, claim);
-    run.isStopping = this.state !== 'working';
     this.count(claim.bulk, 1);
-    telemetry.heldRuns.add(1);
-    const carryOn = () => new Runner(run).carryOn();
-    const left = (this.pacer.turn()?.then(carryOn) ?? carryOn()).then(async (departure) => {
-      if (
-        departure.is === 'lost' &&
-        (await reportLateResults(run, () => this.state !== 'stopped'))
-      ) {
-        void this.scheduler.advance(run.account);
-      }
-      if (this.held.get(run.id)?.run === run) this.held.delete(run.id);
+    this.held.hold(claim, () => {
       this.count(claim.bulk, -1);
-      telemetry.heldRuns.add(-1);
-      this.afterDeparture(run, departure);
+      if (this.hasBacklog || claim.bulk || this.offers.size > 0) this.claiming.ask();
     });
-    this.held.set(run.id, { run, left });
-  }
-
-  private afterDeparture(run: HeldRun, departure: Departure): void {
-    const { telemetry, clock } = this.services;
-    const { claim, progress } = run;
-    const status = departure.is === 'rested' ? departure.status : departure.is;
-    telemetry.endSpan(run.span, status, progress.failure);
-    if (this.hasBacklog || claim.bulk || this.offers.size > 0) this.claiming.ask();
-    if (departure.is === 'lost') return;
-    if (departure.wakeAt !== undefined) this.scheduler.announce(claim, departure.wakeAt);
-    if (departure.is === 'parked') return;
-
-    const { operation } = run.request;
-    telemetry.runs.add(1, { operation, status });
-    if (run.writer.othersOpen) void this.scheduler.advance(run.account);
-    const finishedAt = isFinal(departure.status) ? clock.now() : null;
-    const facts = { ...claim, operation, status, finishedAt };
-    if (!this.waiters.rested(run.id, () => runView(facts, progress))) this.hints.send('rested');
-  }
-
-  private renewLeases(): void {
-    for (const { run } of this.held.values()) if (run.writer.needsRenewal) void run.writer.renew();
   }
 
   private async sweep(): Promise<void> {
