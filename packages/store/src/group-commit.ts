@@ -7,12 +7,10 @@ interface Pending<Write, Result> {
 }
 
 const MOST_IN_A_BATCH = 512;
-const FEWEST_TO_SPLIT = Number(process.env.SPLIT ?? 32);
+const FEWEST_TO_SPLIT = 32;
 const MOST_UNDER_WAY = 3;
 /** A batch this old is taken to be waiting for a lock, such as one of the host's transactions. */
 const STUCK_MS = 250;
-const ANSWERS_IN_A_TURN = Number(process.env.SLICE ?? 32);
-const AHEAD = Number(process.env.AHEAD ?? 1);
 
 /**
  * Sends the writes that are ready as one statement. What arrives meanwhile forms the next batch,
@@ -20,7 +18,6 @@ const AHEAD = Number(process.env.AHEAD ?? 1);
  */
 export class GroupCommit<Write extends { account: string }, Result> {
   private queue: Pending<Write, Result>[] = [];
-  private readonly answers: (() => void)[] = [];
   private readonly busyAccounts = new Set<string>();
   private underWay = 0;
   private lastStartedAt = 0;
@@ -32,35 +29,23 @@ export class GroupCommit<Write extends { account: string }, Result> {
   write(write: Write): Promise<Result> {
     return new Promise((resolve, reject) => {
       this.queue.push({ write, resolve, reject });
-      if (this.isFree()) this.schedule();
+      if (this.underWay === 0 || this.isStuck()) this.schedule();
     });
   }
 
-  private isFree(): boolean {
-    if (this.underWay === 0) return true;
+  private isStuck(): boolean {
     return this.underWay < MOST_UNDER_WAY && performance.now() - this.lastStartedAt >= STUCK_MS;
   }
 
   private schedule(): void {
     if (this.scheduled) return;
     this.scheduled = true;
-    setImmediate(this.turn);
-  }
-
-  private readonly turn = (): void => {
-    this.scheduled = false;
-    const { length } = this.queue;
-    if (length > 0 && length * AHEAD >= this.answers.length - ANSWERS_IN_A_TURN && this.isFree()) {
+    setImmediate(() => {
+      this.scheduled = false;
       // Runs that all wait for one batch would take turns with the database, each idle in turn.
-      const isSplit = length >= FEWEST_TO_SPLIT && this.answers.length === 0;
-      void this.flush(isSplit ? Math.ceil(length / 2) : length);
-    }
-    this.answerSome();
-  };
-
-  private answerSome(): void {
-    for (const answer of this.answers.splice(0, ANSWERS_IN_A_TURN)) answer();
-    if (this.answers.length > 0) this.schedule();
+      const { length } = this.queue;
+      void this.flush(length < FEWEST_TO_SPLIT ? length : Math.ceil(length / 2));
+    });
   }
 
   private async flush(most: number): Promise<void> {
@@ -69,15 +54,14 @@ export class GroupCommit<Write extends { account: string }, Result> {
     this.underWay += 1;
     this.lastStartedAt = performance.now();
     clearTimeout(this.stuckCheck);
-    this.stuckCheck = setTimeout(() => this.schedule(), STUCK_MS + 1).unref();
-    await this.attempt(batch);
+    this.stuckCheck = setTimeout(() => this.isStuck() && this.schedule(), STUCK_MS + 1).unref();
+    const answer = await this.attempt(batch);
     this.underWay -= 1;
     for (const { write } of batch) this.busyAccounts.delete(write.account);
-    if (this.queue.length === 0) return this.answerSome();
+    if (this.queue.length === 0) return answer();
     // The database works on the next batch while this one's runs go on.
-    if (this.queue.length * AHEAD >= this.answers.length - ANSWERS_IN_A_TURN)
-      void this.flush(this.queue.length);
-    this.schedule();
+    void this.flush(this.queue.length);
+    setImmediate(answer);
   }
 
   private take(most: number): Pending<Write, Result>[] {
@@ -92,22 +76,20 @@ export class GroupCommit<Write extends { account: string }, Result> {
     return batch;
   }
 
-  /** A refused batch is halved until the write at fault stands alone. */
-  private async attempt(batch: Pending<Write, Result>[]): Promise<void> {
+  /**
+   * Resolves with the function that tells the writers. A refused batch is halved until the write at
+   * fault stands alone.
+   */
+  private async attempt(batch: Pending<Write, Result>[]): Promise<() => void> {
     try {
       const results = await this.send(batch.map(({ write }) => write));
-      batch.forEach(({ resolve }, index) =>
-        this.answers.push(() => resolve(results[index] as Result)),
-      );
+      return () => batch.forEach(({ resolve }, index) => resolve(results[index] as Result));
     } catch (error) {
-      if (batch.length === 1 || isPassing(error)) {
-        for (const { reject } of batch) this.answers.push(() => reject(error));
-        return;
-      }
+      if (batch.length === 1 || isPassing(error))
+        return () => batch.forEach(({ reject }) => reject(error));
       const half = batch.length >> 1;
-      await this.attempt(batch.slice(0, half));
-      this.schedule();
-      await this.attempt(batch.slice(half));
+      (await this.attempt(batch.slice(0, half)))();
+      return this.attempt(batch.slice(half));
     }
   }
 }

@@ -7,7 +7,6 @@ import { Runner, type Departure } from '../run/runner.js';
 import { Services } from '../run/services.js';
 import { Hints } from './hints.js';
 import { reportLateResults } from './late-results.js';
-import { Pacer } from './pacer.js';
 import { Scheduler } from './scheduler.js';
 import { Waiters } from './waiters.js';
 
@@ -18,7 +17,6 @@ const LAST_COMMIT_MS = 3_000;
 @injectable()
 export class HeldRuns {
   private readonly held = new Map<string, { run: HeldRun; left: Promise<void> }>();
-  private readonly pacer = new Pacer();
   private state: 'working' | 'stopping' | 'stopped' = 'working';
 
   constructor(
@@ -36,8 +34,7 @@ export class HeldRuns {
     const run = new HeldRun(this.services, claim);
     run.isStopping = this.state !== 'working';
     telemetry.heldRuns.add(1);
-    const carryOn = () => new Runner(run).carryOn();
-    const left = (this.pacer.turn()?.then(carryOn) ?? carryOn()).then(async (departure) => {
+    const left = new Runner(run).carryOn().then(async (departure) => {
       const goOn = () => this.state !== 'stopped';
       if (departure.is === 'lost' && (await reportLateResults(run, goOn)))
         void this.scheduler.advance(run.account);
