@@ -1,7 +1,9 @@
 import { randomFillSync } from 'node:crypto';
 
 const DIGITS = '0123456789abcdefghijklmnopqrstuv';
+const TIME_DIGITS = 10;
 const RANDOM_DIGITS = 10;
+const id = Buffer.alloc(TIME_DIGITS + RANDOM_DIGITS);
 const pool = Buffer.alloc(RANDOM_DIGITS * 400);
 let used = pool.length;
 let lastTick = 0;
@@ -13,7 +15,11 @@ export function newId(): string {
     used = 0;
   }
   lastTick = Math.max(lastTick + 1, Date.now() * 32);
-  let id = lastTick.toString(32).padStart(10, '0');
-  for (const end = used + RANDOM_DIGITS; used < end; used++) id += DIGITS[(pool[used] ?? 0) & 31];
-  return id;
+  for (let place = TIME_DIGITS - 1, rest = lastTick; place >= 0; place--) {
+    id[place] = DIGITS.charCodeAt(rest % 32);
+    rest = Math.floor(rest / 32);
+  }
+  for (let place = TIME_DIGITS; place < id.length; place++)
+    id[place] = DIGITS.charCodeAt((pool[used++] ?? 0) & 31);
+  return id.toString('latin1');
 }

@@ -59,6 +59,11 @@ export class GroupCommit<Write extends { account: string }, Result> {
     this.underWay -= 1;
     for (const { write } of batch) this.busyAccounts.delete(write.account);
     if (this.queue.length === 0) return answer();
+    // A statement costs as much as ten writes, so a few of them wait a turn for company.
+    if (this.queue.length < batch.length / 2) {
+      answer();
+      return this.schedule();
+    }
     // The database works on the next batch while this one's runs go on.
     void this.flush(this.queue.length);
     setImmediate(answer);

@@ -1,48 +1,60 @@
 // Passes rows as one text parameter a column. PostgreSQL reads that much faster than a JSON array of
 // records, whose field names and nested values it would parse and then copy apart again.
 import { sql, type SQL } from 'drizzle-orm';
-import { text } from './fragments.js';
+import { json, text } from './fragments.js';
 
 type Scalar = string | number | boolean | null | undefined;
 
+/** In every kind of column, null and undefined are SQL's null. */
 export interface Column<Row> {
-  /** A `json` or `jsonb` column is given as JSON text. */
-  type: 'text' | 'int' | 'float8' | 'boolean' | 'json' | 'jsonb';
-  of: (row: Row) => Scalar;
+  write(rows: readonly Row[]): string;
+  /** Gives one value a row. */
+  read(parameter: string): SQL;
 }
 
-export const column = <Row>(type: Column<Row>['type'], of: Column<Row>['of']) => ({ type, of });
+export function scalars<Row>(
+  type: 'text' | 'int' | 'float8' | 'boolean',
+  of: (row: Row) => Scalar,
+): Column<Row> {
+  return {
+    write: (rows) => arrayLiteral(rows.map(of)),
+    read: (parameter) => sql`unnest(${text(parameter)}::${sql.raw(type)}[])`,
+  };
+}
 
-/** A `jsonb` column of values in their stored form. Null and undefined are SQL's null. */
-export const documents = <Row>(of: (row: Row) => unknown) =>
-  column<Row>('jsonb', (row) => JSON.stringify(of(row) ?? undefined));
+/** Values in their stored form, as `jsonb`. */
+export function documents<Row>(of: (row: Row) => unknown): Column<Row> {
+  return {
+    write: (rows) => JSON.stringify(rows.map(of)),
+    read: (parameter) => sql`nullif(jsonb_array_elements(${json(parameter)}), 'null')`,
+  };
+}
 
-const isJson = (type: Column<never>['type']) => type === 'json' || type === 'jsonb';
+/** JSON text, as `json`. It holds no line break, so it needs no escaping. */
+export function jsonTexts<Row>(of: (row: Row) => string | undefined): Column<Row> {
+  return {
+    write: (rows) => rows.map(of).join('\n'),
+    read: (parameter) => sql`unnest(string_to_array(${text(parameter)}, chr(10), ''))::json`,
+  };
+}
 
 export class RowSet<Row> {
   /** A subquery, under the row set's name. */
   readonly sql: SQL;
-  private readonly columns: (Column<Row> & { parameter: string })[] = [];
+  private readonly columns: { parameter: string; column: Column<Row> }[] = [];
 
   constructor(name: string, columns: Record<string, Column<Row>>) {
-    const selected = Object.entries(columns).map(([label, { type, of }]) => {
+    const selected = Object.entries(columns).map(([label, column]) => {
       const parameter = `${name}.${label}`;
-      this.columns.push({ type, of, parameter });
-      // JSON text holds no line break, so it needs no escaping.
-      const values = isJson(type)
-        ? sql`unnest(string_to_array(${text(parameter)}, chr(10), ''))::${sql.raw(type)}`
-        : sql`unnest(${text(parameter)}::${sql.raw(type)}[])`;
-      return sql`${values} as ${sql.identifier(label)}`;
+      this.columns.push({ parameter, column });
+      return sql`${column.read(parameter)} as ${sql.identifier(label)}`;
     });
     this.sql = sql`(select ${sql.join(selected, sql`, `)}) as ${sql.identifier(name)}`;
   }
 
   /** Adds the rows to a statement's parameters. */
   fill(parameters: Record<string, unknown>, rows: readonly Row[]): void {
-    for (const { type, of, parameter } of this.columns) {
-      const values = rows.map(of);
-      parameters[parameter] = isJson(type) ? values.join('\n') : arrayLiteral(values);
-    }
+    for (const { parameter, column } of this.columns) parameters[parameter] = column.write(rows);
   }
 }
 

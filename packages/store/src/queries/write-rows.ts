@@ -1,6 +1,6 @@
 // Sorts a batch of writes into the rows that each part of its statement takes.
 import type { ObjectRow } from './objects.js';
-import { column, documents, RowSet } from './row-set.js';
+import { documents, jsonTexts, RowSet, scalars } from './row-set.js';
 import type { Commit, Submission, Write } from './write.js';
 
 interface OwnedObject {
@@ -22,23 +22,23 @@ class Rows {
 
 export type Part = keyof Rows;
 
-const run = column<Write>('text', ({ id }) => id);
-const account = column<Write>('text', ({ account }) => account);
-const leaseMs = column<Write>('float8', ({ leaseMs }) => leaseMs);
+const run = scalars<Write>('text', ({ id }) => id);
+const account = scalars<Write>('text', ({ account }) => account);
+const leaseMs = scalars<Write>('float8', ({ leaseMs }) => leaseMs);
 
 const objects = (name: string) =>
   new RowSet<OwnedObject>(name, {
-    run: column('text', ({ commit }) => commit.id),
-    account: column('text', ({ commit }) => commit.account),
-    key: column('text', ({ object }) => object.key),
-    name: column('text', ({ object }) => object.name),
-    provider: column('text', ({ object }) => object.provider),
-    type: column('text', ({ object }) => object.type),
-    kind: column('text', ({ object }) => object.kind),
-    status: column('text', ({ object }) => object.status),
-    retired: column('boolean', ({ object }) => object.retired),
-    remote_id: column('text', ({ object }) => object.remoteId),
-    version: column('int', ({ object }) => object.version),
+    run: scalars('text', ({ commit }) => commit.id),
+    account: scalars('text', ({ commit }) => commit.account),
+    key: scalars('text', ({ object }) => object.key),
+    name: scalars('text', ({ object }) => object.name),
+    provider: scalars('text', ({ object }) => object.provider),
+    type: scalars('text', ({ object }) => object.type),
+    kind: scalars('text', ({ object }) => object.kind),
+    status: scalars('text', ({ object }) => object.status),
+    retired: scalars('boolean', ({ object }) => object.retired),
+    remote_id: scalars('text', ({ object }) => object.remoteId),
+    version: scalars('int', ({ object }) => object.version),
     input: documents(({ object }) => object.input),
     state: documents(({ object }) => object.state),
     needs: documents(({ object }) => object.needs),
@@ -50,27 +50,27 @@ export const ROW_SETS: { [Name in Part]: RowSet<Rows[Name][number]> } = {
     run,
     account,
     lease_ms: leaseMs,
-    operation: column('text', ({ operation }) => operation),
-    request_id: column('text', ({ requestId }) => requestId),
-    bulk: column('boolean', ({ bulk }) => bulk),
+    operation: scalars('text', ({ operation }) => operation),
+    request_id: scalars('text', ({ requestId }) => requestId),
+    bulk: scalars('boolean', ({ bulk }) => bulk),
     request: documents(({ request }) => request),
     providers: documents(({ providers }) => providers),
   }),
   fences: new RowSet<Commit>('fences', {
     run,
-    fence: column('int', ({ fence }) => fence),
-    read: column('int', ({ read }) => read),
+    fence: scalars('int', ({ fence }) => fence),
+    read: scalars('int', ({ read }) => read),
   }),
   journal: new RowSet<Commit>('journal', {
     run,
-    sequence: column('int', ({ sequence }) => sequence),
-    events: column('json', ({ events }) => events),
+    sequence: scalars('int', ({ sequence }) => sequence),
+    events: jsonTexts(({ events }) => events),
   }),
   adds: objects('adds'),
   puts: objects('puts'),
   drops: new RowSet('drops', {
-    run: column('text', ({ run }) => run),
-    key: column('text', ({ key }) => key),
+    run: scalars('text', ({ run }) => run),
+    key: scalars('text', ({ key }) => key),
   }),
   forgetting: new RowSet<Commit>('forgetting', {
     run,
@@ -81,11 +81,11 @@ export const ROW_SETS: { [Name in Part]: RowSet<Rows[Name][number]> } = {
     run,
     account,
     lease_ms: leaseMs,
-    status: column('text', ({ status }) => status),
-    wake_at: column('float8', ({ wakeAt }) => wakeAt),
-    finished: column('boolean', ({ finished }) => finished ?? false),
-    changes_account: column('boolean', ({ accountChange }) => accountChange !== undefined),
-    account_status: column('text', ({ accountChange }) => accountChange?.status),
+    status: scalars('text', ({ status }) => status),
+    wake_at: scalars('float8', ({ wakeAt }) => wakeAt),
+    finished: scalars('boolean', ({ finished }) => finished ?? false),
+    changes_account: scalars('boolean', ({ accountChange }) => accountChange !== undefined),
+    account_status: scalars('text', ({ accountChange }) => accountChange?.status),
     input: documents(({ accountChange }) => accountChange?.input),
     wanted: documents(({ accountChange }) => accountChange?.wanted),
   }),
