@@ -161,3 +161,18 @@ test.each([
   };
   for (const batch of batches) await Promise.all(batch.map(storeAndRead));
 });
+
+test('the writers of a large batch go on over several turns of the event loop', async () => {
+  let turn = 0;
+  let ticking = setImmediate(function tick() {
+    turn += 1;
+    ticking = setImmediate(tick);
+  });
+  const turns = await Promise.all(
+    Array.from({ length: 400 }, (_, index) => submit(`crowd-${index}`).then(() => turn)),
+  );
+  clearImmediate(ticking);
+  const inEachTurn = [...new Set(turns)].map((one) => turns.filter((each) => each === one).length);
+  // A turn has two chances: when a batch comes back, and at its end.
+  expect(Math.max(...inEachTurn)).toBeLessThanOrEqual(64);
+});
