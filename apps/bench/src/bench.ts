@@ -22,7 +22,11 @@ export interface Entrant {
   leave(): Promise<void>;
 }
 
-export type EntryOptions = Pick<Entry, 'name'> & Partial<Entry> & { database?: Database };
+export interface EntryOptions extends Partial<Entry> {
+  name: Entry['name'];
+  database?: Database;
+  nodeOptions?: string[];
+}
 
 export interface Setting {
   sizes: Sizes;
@@ -55,7 +59,7 @@ export class Bench {
   }
 
   /** Starts a contestant in a process of its own: by default through got, on a new database. */
-  async enter({ database: given, ...options }: EntryOptions): Promise<Entrant> {
+  async enter({ database: given, nodeOptions = [], ...options }: EntryOptions): Promise<Entrant> {
     const { service, sizes } = this;
     const database = given ?? (await this.newDatabase());
     const entry: Entry = {
@@ -65,7 +69,8 @@ export class Bench {
       ...options,
     };
     const module = new URL('./contestants/process.js', import.meta.url);
-    const process = new Child<ContestantApi>(module, ['--expose-gc', ...this.profiling(entry)]);
+    const flags = ['--expose-gc', ...nodeOptions, ...this.profiling(entry)];
+    const process = new Child<ContestantApi>(module, flags);
     this.afterwards(() => process.stop());
     return {
       process,

@@ -10,7 +10,7 @@ import { BearerToken } from './bearer-token.js';
 import { call, type Answer, type Service } from './call.js';
 import { paginate } from './paging.js';
 import { nameOf } from './request.js';
-import type { HttpClient, SessionHooks } from './session.js';
+import type { HookedClient, SessionHooks } from './session.js';
 import { Transport, type Sender } from './transport.js';
 
 /**
@@ -20,7 +20,7 @@ import { Transport, type Sender } from './transport.js';
 export function createHttpClient(
   options: HttpOptions,
   transport: Sender = new Transport(),
-): HttpClient {
+): HookedClient {
   const service: Service = { options, transport };
   const fetchToken = options.token;
   if (fetchToken) {

@@ -1,8 +1,12 @@
-import type { HttpOptions } from '@provisio/core';
-import { createHttpClient as createWithTransport } from './client.js';
-import type { HttpClient } from './session.js';
+import type { Http, HttpOptions } from '@provisio/core';
+import { createHttpClient as createWithHooks } from './client.js';
 
-export type { Abortable, FinishedCall, HttpClient, OutgoingCall, SessionHooks } from './session.js';
+/** One provider's connections and token. */
+export interface HttpClient {
+  /** What a plugin's method is handed as `http`. The signal aborts its calls. */
+  session(options?: { signal?: AbortSignal }): Http;
+  close(): void;
+}
 
-/** One provider's client. Nothing is loaded or connected until its first request. */
-export const createHttpClient: (options: HttpOptions) => HttpClient = createWithTransport;
+/** Nothing is loaded or connected until its first request. */
+export const createHttpClient: (options: HttpOptions) => HttpClient = createWithHooks;

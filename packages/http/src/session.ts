@@ -33,8 +33,8 @@ export interface SessionHooks {
   secret?(value: string): void;
 }
 
-/** One provider's connections and token. */
-export interface HttpClient {
+/** The public `HttpClient`, with the hooks that the engine needs. */
+export interface HookedClient {
   /** Cheap: one is made for each method call. */
   session(hooks?: SessionHooks): Http;
   close(): void;

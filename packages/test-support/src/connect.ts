@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { Limits, Plugin, Provider, Resource, Unchecked } from '@provisio/core';
-import { createHttpClient, type SessionHooks } from '@provisio/http';
+import { createHttpClient, type SessionHooks } from '@provisio/http/internal';
 import { onTestFinished, vi } from 'vitest';
 
 function holdTo({ concurrent = Infinity }: Limits = {}): SessionHooks {

@@ -27,7 +27,7 @@ function resourceOf(type: string, parents: readonly string[], post?: Post, suffi
         name: input.name + suffix,
         email: input.email,
         ref: key,
-        parents: parents.map((parent) => needs[parent].id),
+        parents: parents.map((parent) => (needs[parent] as Made).id),
       };
       return post ? post(type, json) : http.post(type, { json });
     },

@@ -25,7 +25,7 @@ export async function open(entry: Entry): Promise<Contestant> {
     root: root ?? new URL('.', import.meta.url),
     plugins: root ? [] : [benchPlugin({ id: 'bench', post, parts })],
     providers: { bench: { config: { url: serviceUrl, token: API_TOKEN } } },
-    worker: { concurrency: 512, leaseMs },
+    worker: { concurrency: 1_024, leaseMs },
   });
   return {
     async perform(job, account) {

@@ -1,10 +1,9 @@
 import type { z } from 'zod';
-import type { Unchecked } from './http.js';
 
 export interface DependencyOptions<State = unknown> {
   /** `customer` within the same provider, or `crm.contact` in any. */
   resource: string;
-  /** Gives `needs[alias]` its type. */
+  /** Gives `needs[alias]` its type, which is otherwise `unknown`. */
   state?: z.ZodType<State>;
   /** The dependency is removed before its dependent, and so is absent from `needs` in `delete`. */
   removeFirst?: boolean;
@@ -30,5 +29,5 @@ export type Needs<Declared extends Dependencies> = {
     ? Declared[Alias] extends { optional: true }
       ? State | undefined
       : State
-    : Unchecked;
+    : unknown;
 };

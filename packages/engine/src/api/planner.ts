@@ -14,6 +14,7 @@ import { Vetting } from './vet.js';
 export interface Plan {
   account: string;
   operation: Operation;
+  /** In an order that they could run in. What needs no change is left out. */
   steps: PlanStep[];
   warnings: string[];
 }
@@ -53,6 +54,6 @@ export class Planner {
       plan.warnings.push(
         `Run ${ahead.id} is ${ahead.status} and comes first, so the account may change before this starts.`,
       );
-    return plan;
+    return { account, operation: request.operation, ...plan };
   }
 }

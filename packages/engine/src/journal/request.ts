@@ -10,8 +10,6 @@ export type Request =
   /** Submitted by a worker that lost its lease, for what it may have made since. */
   | { operation: 'reconcile'; objects: HeldObject[] };
 
-export type Operation = Request['operation'];
-
 /** What an account has asked for so far. */
 export interface Wanted {
   targets: string[];

@@ -1,4 +1,4 @@
-import type { Abortable } from '@provisio/http';
+import type { Abortable } from '@provisio/http/internal';
 import { retimePermits, Store, takePermits } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import { settingsToken, type Settings } from '../config/settings.js';

@@ -1,4 +1,4 @@
-import type { FinishedCall } from '@provisio/http';
+import type { FinishedCall } from '@provisio/http/internal';
 import type { PauseRow } from '@provisio/store/internal';
 import type { RetryConfig } from '../config/config.js';
 

@@ -1,4 +1,4 @@
-import type { Abortable } from '@provisio/http';
+import type { Abortable } from '@provisio/http/internal';
 import type { Limits } from '@provisio/core';
 import type { Permit, Permits } from './permits.js';
 

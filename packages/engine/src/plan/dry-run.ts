@@ -1,7 +1,7 @@
 import type { JournalEvent, PlannedStep, SkipReason, Stage } from '../journal/events.js';
 import type { HeldObject } from '../journal/holdings.js';
 import { needsDeferred, Progress, type StepProgress } from '../journal/progress.js';
-import type { Operation, Request } from '../journal/request.js';
+import type { Request } from '../journal/request.js';
 import { whyUndeletable, type Binding } from '../wiring/binding.js';
 import { bindingName } from '../wiring/wiring.js';
 import type { PlanningContext } from './context.js';
@@ -38,14 +38,6 @@ export interface PlanStep {
   irreversible?: string;
 }
 
-export interface Plan {
-  account: string;
-  operation: Operation;
-  /** In an order that they could run in. What needs no change is left out. */
-  steps: PlanStep[];
-  warnings: string[];
-}
-
 /** Goes through a run's stages as a worker would, guessing each step's outcome. No I/O. */
 export class DryRun {
   private readonly progress = new Progress();
@@ -59,7 +51,7 @@ export class DryRun {
     private readonly drift: ReadonlyMap<string, FieldChange[]>,
   ) {}
 
-  plan(first: StagePlan, accountStatus: string): Plan {
+  plan(first: StagePlan, accountStatus: string): { steps: PlanStep[]; warnings: string[] } {
     const { context, request, progress } = this;
     progress.apply({
       type: 'began',
@@ -76,12 +68,7 @@ export class DryRun {
         this.guess(step);
       next = planNextStage(context, request, progress) ?? planTriggers(context, progress);
     }
-    return {
-      account: context.account.id,
-      operation: request.operation,
-      steps: this.steps,
-      warnings: this.warnings,
-    };
+    return { steps: this.steps, warnings: this.warnings };
   }
 
   private guess(step: StepProgress): void {

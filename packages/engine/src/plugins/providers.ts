@@ -2,7 +2,7 @@ import { ProvisioError, token, tokens } from '@provisio/core';
 import type { Http, Limits, Plugin, Provider, Triggers } from '@provisio/core';
 import { describeIssues, pluginToken, secretsIn, unknownName } from '@provisio/core/internal';
 import type { ProviderClass } from '@provisio/core/internal';
-import { createHttpClient, type SessionHooks } from '@provisio/http';
+import { createHttpClient, type SessionHooks } from '@provisio/http/internal';
 import { inject, injectable, type DependencyContainer } from 'tsyringe';
 import { entryOf, settingsToken, type Settings } from '../config/settings.js';
 import { messageOf } from '../problem.js';

@@ -138,9 +138,17 @@ export class Attempt implements CallSite {
   }
 
   /** Does `work` under the resource's own lock, or else under `fallback`, if there is either. */
-  async locked<Result>(object: HeldObject, work: () => Promise<Result>, fallback?: unknown) {
+  locked<Result>(object: HeldObject, work: () => Promise<Result>, fallback?: unknown) {
+    const needsLock = this.binding.resource.lock || fallback !== undefined;
+    return needsLock ? this.underLock(object, work, fallback) : work();
+  }
+
+  private async underLock<Result>(
+    object: HeldObject,
+    work: () => Promise<Result>,
+    fallback: unknown,
+  ): Promise<Result> {
     const { resource, provider, settleMs } = this.binding;
-    if (!resource.lock && fallback === undefined) return work();
     this.admit();
     const { input, needs } = object;
     const name = resource.lock?.({

@@ -36,7 +36,13 @@ export async function converge(attempt: Attempt): Promise<void> {
     return attempt.skip('unchanged');
   const desired = desiredOf(attempt, needs);
 
-  const decision: Decision = isRepeated ? { do: 'create' } : await decideSurely(attempt, desired);
+  let decision: Decision = isRepeated ? { do: 'create' } : decide(binding, desired, objects);
+  // A left-behind object that turns out to be gone is forgotten, rather than reused.
+  while ('object' in decision && decision.object.status === 'left-behind') {
+    if (await isReusable(attempt, { ...decision.object, needs })) break;
+    attempt.run.amend({ drops: [decision.object] });
+    decision = decide(binding, desired, objects);
+  }
   if (decision.do === 'create') {
     if (decision.stranded && !(await makeWay(attempt, decision.stranded))) return;
     if (decision.deleteFirst && step.stage === 'apply') return attempt.skip('deferred');
@@ -66,16 +72,6 @@ export async function converge(attempt: Attempt): Promise<void> {
     state: mends ? drifted : undefined,
   };
   return update(attempt, { ...change, version: binding.version });
-}
-
-/** Forgets left-behind objects that turn out to be gone, rather than reusing them. */
-async function decideSurely(attempt: Attempt, desired: Desired): Promise<Decision> {
-  for (;;) {
-    const decision = decide(attempt.binding, desired, attempt.objects);
-    if (!('object' in decision) || decision.object.status !== 'left-behind') return decision;
-    if (await isReusable(attempt, { ...decision.object, needs: desired.needs })) return decision;
-    attempt.run.amend({ drops: [decision.object] });
-  }
 }
 
 /** Skips the step if what should lead to it did not happen, or has been left for later. */
@@ -113,11 +109,7 @@ export function desiredOf(attempt: Attempt, needs: Edge[]): Desired {
   return { name, input, needs, sharedKey: sharedKeyOf(context, binding, name) };
 }
 
-async function beginCreate(
-  attempt: Attempt,
-  desired: Desired,
-  replaced?: HeldObject,
-): Promise<void> {
+function beginCreate(attempt: Attempt, desired: Desired, replaced?: HeldObject): Promise<void> {
   const { binding } = attempt;
   const { input, needs } = desired;
   const key = newId();
@@ -130,10 +122,10 @@ async function beginCreate(
     type: binding.type,
     replaces: replaced?.key,
   };
-  const isShared = desired.sharedKey !== undefined;
-  if (isShared && !(await joinOrReserve(attempt, blankObject(binding, key, desired), change)))
-    return;
-  return create(attempt, change);
+  if (desired.sharedKey === undefined) return create(attempt, change);
+  return joinOrReserve(attempt, blankObject(binding, key, desired), change).then((isOurs) =>
+    isOurs ? create(attempt, change) : undefined,
+  );
 }
 
 /** False when the step now waits for its signal. */

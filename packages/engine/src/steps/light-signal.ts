@@ -1,4 +1,4 @@
-import type { Abortable } from '@provisio/http';
+import type { Abortable } from '@provisio/http/internal';
 
 /**
  * Stands for an AbortSignal until a plugin asks for a real one. On Node 20 those are costly to make

@@ -1,5 +1,5 @@
 import { HttpError, tokens, type Clock, type Logger, type StepContext } from '@provisio/core';
-import type { FinishedCall, OutgoingCall, SessionHooks } from '@provisio/http';
+import type { FinishedCall, OutgoingCall, SessionHooks } from '@provisio/http/internal';
 import { inject, injectable } from 'tsyringe';
 import { settingsToken, type Settings } from '../config/settings.js';
 import type { HeldObject, Holdings } from '../journal/holdings.js';

@@ -1,0 +1,9 @@
+// For Provisio's own packages. Not part of the supported API.
+export { createHttpClient } from './client.js';
+export type {
+  Abortable,
+  FinishedCall,
+  HookedClient,
+  OutgoingCall,
+  SessionHooks,
+} from './session.js';
