@@ -1,13 +1,30 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
+const EVERY_TEST = ['{packages,plugins,apps}/*/test/**/*.test.ts', 'docs/**/*.test.ts'];
+
+/** These change nothing global, so their files can share a process and what it has imported. */
+const SHARING = [
+  'plugins/*/test/**/*.test.ts',
+  'packages/{cli,server,stand-in,store,testing}/test/**/*.test.ts',
+  'packages/engine/test/*.test.ts',
+];
+
+const common = {
+  // Node loads built packages itself, as it does for users, and faster than vitest would.
+  server: { deps: { external: [/\/(packages|plugins|apps)\/[^/]+\/dist\//] } },
+  testTimeout: 60_000,
+  hookTimeout: 60_000,
+};
+
 export default defineConfig({
   test: {
-    include: ['{packages,plugins,apps}/*/test/**/*.test.ts', 'docs/**/*.test.ts'],
     globalSetup: ['packages/test-support/src/postgres-global-setup.ts'],
     // Suites spend much of their time waiting for servers and child processes.
     maxWorkers: Math.min(availableParallelism() + 1, 8),
-    testTimeout: 60_000,
-    hookTimeout: 60_000,
+    projects: [
+      { test: { ...common, name: 'sharing', include: SHARING, isolate: false } },
+      { test: { ...common, name: 'isolated', include: EVERY_TEST, exclude: SHARING } },
+    ],
   },
 });

@@ -82,7 +82,7 @@ describe('a secret is nowhere in clear', () => {
     service.things.get('t2').note += ' by hand, with things-api-token';
     const change = { ...ada, input: { password: 'Xq7NEXT-password' } };
     results.push(await provisio.drift(ada), await provisio.plan.update(change));
-    results.push(await provisio.tree(ada), await provisio.update(change));
+    results.push(await provisio.tree({ account: ada.account }), await provisio.update(change));
     expect(service.things.get('t1').password).toBe('Xq7NEXT-password');
     const seen = await everything(results);
     expect(seen).toContain('[secret]');
