@@ -37,7 +37,11 @@ export default defineConfig(
   mayImport('packages/stand-in/src/**', []),
   mayImport('packages/store/src/**', [core], http),
   mayImport('packages/http/src/**', [core], sql),
-  mayImport('packages/engine/src/**', [core, 'store(/internal)?', 'http'], [...sql, ...http]),
+  mayImport(
+    'packages/engine/src/**',
+    [core, 'store(/internal)?', 'http(/internal)?'],
+    [...sql, ...http],
+  ),
   mayImport('packages/testing/src/**', [core, 'engine', 'http(/internal)?', 'stand-in']),
   mayImport('packages/bullmq/src/**', [core, 'engine']),
   mayImport('packages/server/src/**', [core, 'engine', 'console']),
