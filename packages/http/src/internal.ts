@@ -7,3 +7,4 @@ export type {
   OutgoingCall,
   SessionHooks,
 } from './session.js';
+export { preloadGot } from './transport.js';

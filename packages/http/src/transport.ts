@@ -17,6 +17,12 @@ export interface RawReply {
 
 export type Sender = Pick<Transport, 'send' | 'close'>;
 
+/** Importing got takes some 0.2 s, which the first request would otherwise wait for. */
+export function preloadGot(): void {
+  // That request reports a failure.
+  import('got').catch(() => {});
+}
+
 /** One request and its reply over kept connections. It knows whether a failed request had left. */
 export class Transport {
   private readonly agent = {

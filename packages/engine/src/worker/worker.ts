@@ -1,3 +1,4 @@
+import { preloadGot } from '@provisio/http/internal';
 import { claimRuns, decode, isPassing, sweepPermits } from '@provisio/store/internal';
 import type { ClaimedRun, ClaimRequest, WokenRun } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
@@ -16,6 +17,8 @@ import { Slots } from './slots.js';
 
 const POLL_MS = 200;
 const SWEEP_MS = 2_000;
+/** A worker that has lived this long gets ready to take over at once. A brief one is spared that. */
+const WARM_UP_AFTER_MS = 1_000;
 /** A dispatcher's clock may be a little ahead, and a run that is claimed early only parks again. */
 const EARLIEST_OFFER_MS = 1_000;
 
@@ -63,6 +66,7 @@ export class Worker {
       setInterval(caller.traffic.refresh.ask, 2 * POLL_MS),
       setInterval(this.sweeping.ask, SWEEP_MS),
       setInterval(() => this.held.renewLeases(), leaseMs / 6),
+      setTimeout(preloadGot, WARM_UP_AFTER_MS),
     ];
     caller.traffic.refresh.ask();
     this.pausesRead = caller.traffic.refresh.idle();
