@@ -42,7 +42,7 @@ export const accountOperations = [
     body: oneAccount.extend({ name, payload: z.unknown().optional() }),
     reply: z.object({
       duplicate: z.boolean().describe('The account had it already, and keeps the first payload.'),
-      run: z.string().optional().describe('The run that was told.'),
+      run: z.string().optional().describe('The run that it is for.'),
     }),
     handle: ({ provisio, body }) => provisio.signal(body),
   }),
