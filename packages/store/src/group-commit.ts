@@ -8,8 +8,6 @@ interface Pending<Write, Result> {
 
 const MOST_IN_A_BATCH = 512;
 const FEWEST_TO_SPLIT = 32;
-/** So many writes are worth a statement beside the one under way. */
-const FEWEST_TO_OVERLAP = 12;
 const MOST_UNDER_WAY = 3;
 /** A batch this old is taken to be waiting for a lock, such as one of the host's transactions. */
 const STUCK_MS = 250;
@@ -44,7 +42,6 @@ export class GroupCommit<Write extends { account: string }, Result> {
 
   private maySend(): boolean {
     if (this.underWay === 0) return true;
-    if (this.underWay === 1 && this.queue.length >= FEWEST_TO_OVERLAP) return true;
     return this.underWay < MOST_UNDER_WAY && performance.now() - this.lastStartedAt >= STUCK_MS;
   }
 
@@ -64,8 +61,7 @@ export class GroupCommit<Write extends { account: string }, Result> {
     const { queue, answers } = this;
     if (this.maySend() && this.isRipe()) {
       // Runs that all wait for one batch would take turns with the database, each idle in turn.
-      const isSplit =
-        queue.length >= FEWEST_TO_SPLIT && answers.length === 0 && this.underWay === 0;
+      const isSplit = queue.length >= FEWEST_TO_SPLIT && answers.length === 0;
       void this.flush(isSplit ? Math.ceil(queue.length / 2) : queue.length);
     }
     this.answerSome();
@@ -88,7 +84,7 @@ export class GroupCommit<Write extends { account: string }, Result> {
     for (const { write } of batch) this.busyAccounts.delete(write.account);
     if (this.queue.length === 0) return this.answerSome();
     // The database works on the next batch while this one's runs go on.
-    if (this.maySend() && this.isRipe()) void this.flush(this.queue.length);
+    if (this.isRipe()) void this.flush(this.queue.length);
     this.schedule();
   }
 
