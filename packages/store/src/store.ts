@@ -1,9 +1,12 @@
 import { ProvisioError } from '@provisio/core';
 import { sql } from 'drizzle-orm';
 import { Statement, type Connection, type Session } from './connection/session.js';
+import { GatheredReads } from './gathered-reads.js';
 import { GroupCommit } from './group-commit.js';
 import { migrate } from './migrate.js';
+import { loadAccounts } from './queries/accounts.js';
 import { text } from './queries/fragments.js';
+import { loadRuns } from './queries/runs.js';
 import { writeAllCheaply, type Commit, type Committed, type Submission } from './queries/write.js';
 import type { Submitted, Write, Written } from './queries/write.js';
 
@@ -16,6 +19,8 @@ export class Store {
   readonly general: Session;
   readonly ownKey: string | undefined;
   private readonly group: GroupCommit<Write, Written>;
+  private readonly runs = new GatheredReads((ids) => loadRuns(this.general, ids));
+  private readonly accounts = new GatheredReads((ids) => loadAccounts(this.general, ids));
 
   constructor(private readonly connection: Connection) {
     this.urgent = connection.urgent;
@@ -30,6 +35,11 @@ export class Store {
 
   commit(commit: Commit) {
     return this.group.write(commit) as Promise<Committed | undefined>;
+  }
+
+  /** A run and its account. All the runs of one claim share two queries. */
+  loadClaimed(run: string, account: string) {
+    return Promise.all([this.runs.read(run), this.accounts.read(account)]);
   }
 
   /** A hint to every process. It may be lost, so polling must stand behind it. */

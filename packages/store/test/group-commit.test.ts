@@ -176,3 +176,14 @@ test('the writers of a large batch go on over several turns of the event loop', 
   // A turn has two chances: when a batch comes back, and at its end.
   expect(Math.max(...inEachTurn)).toBeLessThanOrEqual(64);
 });
+
+test('runs that are opened together each get their own journal and account', async () => {
+  const ids = Array.from({ length: 150 }, (_, index) => `opened-"${index}`);
+  await Promise.all(ids.map((id) => submit(id)));
+  await Promise.all(ids.map((id) => commit(id, { adds: [object(id)] })));
+  const opened = await Promise.all(['unknown', ...ids].map((id) => store.loadClaimed(id, id)));
+  expect(opened.map(([run, account]) => [run?.journal, account?.objects[0].key])).toEqual([
+    [undefined, undefined],
+    ...ids.map((id) => [[[id]], id]),
+  ]);
+});

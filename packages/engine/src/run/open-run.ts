@@ -1,5 +1,5 @@
 import { ProvisioError } from '@provisio/core';
-import { encode, loadAccount, loadRun, postToRun, type AccountRow } from '@provisio/store/internal';
+import { encode, postToRun, type AccountRow } from '@provisio/store/internal';
 import { eventsIn } from '../api/run-view.js';
 import type { JournalEvent } from '../journal/events.js';
 import { Progress } from '../journal/progress.js';
@@ -30,8 +30,7 @@ const OF_THE_WORKER = new Set([
  */
 export async function openRun(run: HeldRun): Promise<string> {
   const { services, claim, vault, writer } = run;
-  const { general } = services.store;
-  const load = () => Promise.all([loadRun(general, run.id), loadAccount(general, run.account)]);
+  const load = () => services.store.loadClaimed(run.id, run.account);
   const [stored, row] = claim.isFresh
     ? []
     : await persist(load, () => !writer.isLost && !run.isStopping);

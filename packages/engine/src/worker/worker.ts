@@ -18,7 +18,7 @@ import { Slots } from './slots.js';
 const POLL_MS = 200;
 const SWEEP_MS = 2_000;
 /** A worker that has lived this long gets ready to take over at once. A brief one is spared that. */
-const WARM_UP_AFTER_MS = 1_000;
+const WARM_UP_AFTER_MS = 500;
 /** A dispatcher's clock may be a little ahead, and a run that is claimed early only parks again. */
 const EARLIEST_OFFER_MS = 1_000;
 

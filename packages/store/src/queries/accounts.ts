@@ -1,7 +1,7 @@
-import { sql } from 'drizzle-orm';
+import { sql, type SQL } from 'drizzle-orm';
 import { Statement, type Session } from '../connection/session.js';
 import type { Document } from '../document.js';
-import { count, json, text, toMilliseconds } from './fragments.js';
+import { count, json, text, texts, toMilliseconds } from './fragments.js';
 import { objectJson, type ObjectRow } from './objects.js';
 
 export interface AccountSummaryRow {
@@ -28,7 +28,8 @@ const summary = sql`
       'id', id, 'operation', operation, 'status', status, 'providers', providers) order by turn)
     from provisio.runs where account_id = a.id and finished_at is null) end as open`;
 
-const LOAD = new Statement<AccountRow>(sql`
+const loading = (condition: SQL) =>
+  new Statement<AccountRow>(sql`
   select ${summary}, a.input, a.wanted,
     (select jsonb_agg(object order by key) from (
       select key, ${objectJson} as object from provisio.resources o where account_id = a.id
@@ -39,7 +40,14 @@ const LOAD = new Statement<AccountRow>(sql`
       where r.account_id = a.id) as objects) as objects,
     (select json_agg(json_build_object('name', name, 'payload', payload))
       from provisio.signals where account_id = a.id) as signals
-  from provisio.accounts a where a.id = ${text('id')}`);
+  from provisio.accounts a where ${condition}`);
+
+const LOAD = loading(sql`a.id = ${text('id')}`);
+const LOAD_MANY = loading(sql`a.id = any(${texts('ids')})`);
+
+export function loadAccounts(session: Session, ids: string[]): Promise<AccountRow[]> {
+  return session.run(LOAD_MANY, { ids: JSON.stringify(ids) });
+}
 
 export async function loadAccount(session: Session, id: string): Promise<AccountRow | undefined> {
   return (await session.run(LOAD, { id }))[0];

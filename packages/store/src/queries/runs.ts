@@ -25,10 +25,15 @@ const selecting = (rest: SQL) =>
     from provisio.runs run where ${rest}`);
 
 const BY_ID = selecting(sql`id = ${text('id')}`);
+const BY_IDS = selecting(sql`id = any(${texts('ids')})`);
 const BY_REQUEST = selecting(sql`request_id = ${text('requestId')}`);
 
 export async function loadRun(session: Session, id: string): Promise<RunRow | undefined> {
   return (await session.run(BY_ID, { id }))[0];
+}
+
+export function loadRuns(session: Session, ids: string[]): Promise<RunRow[]> {
+  return session.run(BY_IDS, { ids: JSON.stringify(ids) });
 }
 
 export async function loadRequested(session: Session, requestId: string) {
