@@ -14,7 +14,14 @@ export type {
   Unchecked,
 } from './contract/http.js';
 export type { Limits, Provider, Triggers } from './contract/provider.js';
-export type { Found, Resource, ResourceBuilder, Verb } from './contract/resource.js';
+export type {
+  Consequence,
+  Found,
+  Purpose,
+  Resource,
+  ResourceBuilder,
+  Verb,
+} from './contract/resource.js';
 export type { StepContext, WaitFor } from './contract/step.js';
 export { HttpError, ProvisioError, StepError, type ErrorCode, type Outcome } from './errors.js';
 export { defineProvider, type InstalledPlugins, type Plugin } from './plugin.js';

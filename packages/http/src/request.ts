@@ -65,9 +65,13 @@ export function nameOf({ method, url }: Pick<Prepared, 'method' | 'url'>): strin
   return `${method} ${url.pathname}`;
 }
 
-function writeBody(method: Method, { json, form }: RequestOptions<unknown>) {
-  if (json === undefined && form === undefined) return undefined;
+function writeBody(method: Method, { json, form, text }: RequestOptions<unknown>) {
+  if (json === undefined && form === undefined && text === undefined) return undefined;
   if (method === 'GET') throw new Error('a GET cannot have a body');
+  if (text !== undefined) {
+    if (json !== undefined || form !== undefined) throw new Error('it has text and another body');
+    return { type: 'text/plain; charset=utf-8', text };
+  }
   if (form === undefined) return { type: 'application/json', text: writeJson(json) };
   if (json !== undefined) throw new Error('it has both a json and a form body');
   return { type: 'application/x-www-form-urlencoded', text: writeForm(form) };

@@ -30,7 +30,8 @@ export function sortReply(
   try {
     // Trimming also drops a byte order mark.
     const json = text.trim();
-    if (json !== '') reply.body = parseJson(json);
+    if (options.replyAs === 'text' && isSuccess(status)) reply.body = text;
+    else if (json !== '') reply.body = parseJson(json);
   } catch {
     reply.body = text;
     // No excerpt: a successful reply may hold a new secret, which nothing knows to mask.

@@ -1,5 +1,5 @@
 import { ProvisioError } from '@provisio/core';
-import type { Http, Plugin, Resource, StepContext, Unchecked, z } from '@provisio/core';
+import type { Http, Plugin, Purpose, Resource, StepContext, Unchecked, z } from '@provisio/core';
 import { describeIssues, unknownName } from '@provisio/core/internal';
 import { createHttpClient } from '@provisio/http/internal';
 import type { StandInRequest } from '@provisio/stand-in';
@@ -14,6 +14,7 @@ export const METHODS = [
   'readById',
   'update',
   'delete',
+  'compensate',
   'suspend',
   'resume',
 ] as const;
@@ -35,6 +36,7 @@ export type MethodContext = Partial<
   StepContext<unknown, unknown, Record<string, unknown>> & {
     state: unknown;
     previous: unknown;
+    purpose: Purpose;
     id: string;
   }
 >;
@@ -65,7 +67,8 @@ function parse(schema: z.ZodType, value: unknown, what: 'input' | 'state', type:
 function parseResult(resource: Resource, type: string, method: MethodName, result: Unchecked) {
   const stateOf = (value: unknown) => parse(resource.state, value, 'state', type);
   if (method === 'create') return stateOf(result);
-  if (method === 'delete' || result === undefined || result === null) return result;
+  if (method === 'delete' || method === 'compensate') return result;
+  if (result === undefined || result === null) return result;
   if (method === 'suspend' && result.impossible) return result;
   if (method !== 'find') return stateOf(result);
   const { is, state } = result;

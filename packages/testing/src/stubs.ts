@@ -41,6 +41,8 @@ function stubResource(type: string, real: Resource, declare: Declare): Resource 
   let made = 0;
   return {
     ...{ input, needs, stepNames, immutable, deleteFirst, priority, poll, waitFor },
+    optIn: real.optIn,
+    consequences: real.consequences,
     state: anyState,
     settleMs: 0,
     create: step('create', ({ input }) => ({ id: `${type}-${++made}`, ...input })),
@@ -54,6 +56,7 @@ function stubResource(type: string, real: Resource, declare: Declare): Resource 
         return { ...Object.fromEntries(kept), ...input };
       }),
     delete: typeof real.delete === 'function' ? step('delete') : real.delete,
+    compensate: typeof real.compensate === 'object' ? real.compensate : undefined,
     suspend: real.suspend && step('suspend', unchanged),
     resume: real.resume && step('resume', unchanged),
   };

@@ -78,6 +78,14 @@ function AccountView({ account, runs, open }: { account: Account; runs: List<Run
           {latest.error && briefly(latest.error)}
         </p>
       )}
+      {Object.entries(account.resources).map(
+        ([name, { notice }]) =>
+          notice && (
+            <p class="note warn">
+              {name}: {notice}
+            </p>
+          ),
+      )}
       {drift && <DriftSummary {...drift} />}
       {selected ? (
         <Graph objects={objects} selected={selected} onSelect={pick} />

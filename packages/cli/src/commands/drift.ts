@@ -10,7 +10,7 @@ import { planLines } from '../render/plan.js';
 import { runLines } from '../render/run.js';
 import { statusSymbol, statusWord } from '../render/status.js';
 import { changeLine, counted, shellWord } from '../render/values.js';
-import { bold, cyan, dim, red, type Line } from '../terminal/text.js';
+import { bold, cyan, dim, red, yellow, type Line } from '../terminal/text.js';
 import { accountOption, examples, workerOption } from './options.js';
 
 interface Options {
@@ -123,7 +123,7 @@ function raise(cli: Invocation, exitCode: number): void {
 }
 
 function driftLines({ account, resources }: AccountDrift): Line[] {
-  const lines = resources.flatMap(({ resource, status, reason, changes = [] }) => [
+  const lines = resources.flatMap(({ resource, status, reason, notice, changes = [] }) => [
     [
       '  ',
       statusSymbol(status),
@@ -132,6 +132,7 @@ function driftLines({ account, resources }: AccountDrift): Line[] {
       dim(reason ? `  ${reason}` : ''),
     ],
     ...changes.map((change) => ['      ', ...changeLine(change)]),
+    ...(notice ? [['      ', yellow(notice)]] : []),
   ]);
   return [[bold(account)], ...lines];
 }

@@ -1,6 +1,6 @@
 import type { Account, TreeNode } from '@provisio/engine';
 import { tableLines, type Cell } from '../terminal/table.js';
-import { bold, dim, printable, type Line } from '../terminal/text.js';
+import { bold, dim, printable, yellow, type Line } from '../terminal/text.js';
 import { withBranches } from './branches.js';
 import { statusSymbol, statusWord } from './status.js';
 
@@ -29,7 +29,10 @@ export function treeLines(root: TreeNode, resources: Account['resources'] = {}):
       dim(notes.filter(Boolean).join('; ')),
     ];
   });
-  return [[bold(root.name)], ...tableLines(rows)];
+  const notices = Object.entries(resources).flatMap(([name, { notice }]): Line[] =>
+    notice ? [[yellow('! '), `${name}: ${notice}`]] : [],
+  );
+  return [[bold(root.name)], ...tableLines(rows), ...notices];
 }
 
 /** The graph as a Mermaid flowchart, with an arrow from each resource to those that need it. */

@@ -24,6 +24,10 @@ export interface RequestOptions<Body = Unchecked> {
   json?: unknown;
   /** A form-encoded body. Nested values are written with brackets: `metadata[ref]=x`. */
   form?: Record<string, unknown>;
+  /** A body that is sent as it is. Give its `content-type` in `headers`. */
+  text?: string;
+  /** `text` gives the body of a successful reply unparsed. `json` by default. */
+  replyAs?: 'json' | 'text';
   /** Checks and types the reply. A reply that does not fit is `unknown`. */
   schema?: z.ZodType<Body>;
   timeoutMs?: number;

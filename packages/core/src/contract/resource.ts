@@ -13,13 +13,28 @@ export type Found<State = Unchecked> =
 
 export type Verb = 'create' | 'update' | 'delete' | 'suspend' | 'resume';
 
+/**
+ * Why a method is called, when no change of input asked for it: to mend what changed or went
+ * missing at the service, to take back what `compensate` kept, or to undo a step of a failed run.
+ */
+export type Purpose = 'repair' | 'reuse' | 'undo';
+
+/** What changing one input field comes to, where that is more than an update that can be undone. */
+export type Consequence =
+  /** Plans show the reason. A rollback leaves the field as changed, and lists it in `leftBehind`. */
+  | { irreversible: string }
+  /** The request is refused before any call. */
+  | { refused: string }
+  /** As if the field were `immutable`, for this change alone. */
+  | { replaces: true };
+
 export type StepNames = Partial<Record<Verb, string>>;
 
 type Before<Config, Input extends z.ZodType, Declared extends Dependencies> = StepContext<
   Config,
   z.output<Input>,
   Needs<Declared>
->;
+> & { purpose?: Purpose };
 
 type After<
   Config,
@@ -61,6 +76,8 @@ export interface Resource<
    * without ever changing or deleting it.
    */
   ifPresent?: 'fail' | 'use';
+  /** Leaves it out of a target that names only the provider, unless the host's config lists it. */
+  optIn?: boolean;
   /** The version of the stored `state` and `input`. 1 by default. */
   version?: number;
   /** `upgrades[n]` turns what version `n` stored into version `n + 1`. Declare `old`'s type. */
@@ -73,6 +90,17 @@ export interface Resource<
   lock?(context: Pick<Before<Config, Input, Declared>, 'config' | 'input' | 'needs'>): string;
   /** The service's id of the object. `state.id` by default. */
   identify?(state: z.output<State>): string;
+  /** What a person should know of an object in this state. It is shown with the account. Pure. */
+  notice?(state: z.output<State>): string | undefined;
+  /**
+   * What a change of input comes to, by field. Only fields that change count. Pure. For the plan of
+   * a create there is no `previous` and no `state`, and only `irreversible` counts.
+   */
+  consequences?(change: {
+    input: z.output<Input>;
+    previous?: z.output<Input>;
+    state?: z.output<State>;
+  }): { [Name in Field<Input>]?: Consequence };
 
   /** Makes the object. Never sent again after an unknown outcome until that is known to be safe. */
   create(context: Before<Config, Input, Declared>): Awaitable<z.input<State>>;
@@ -93,9 +121,15 @@ export interface Resource<
   ): Changed<State>;
   /**
    * Removes the object. A `gone` error is success. It may return `{ leftBehind: reason }` for an
-   * effect that outlasts the object, such as a charge. Without it, the object is left behind.
+   * effect that outlasts the object, such as a charge, or `{ kept: reason, state }` when this
+   * object has to stay, with its new state if that changed. Without it, the object is left behind.
    */
   delete?: Compensation<After<Config, Input, State, Declared>>;
+  /**
+   * Undoes a create in a rollback, in place of `delete`, and may return the same. What it keeps is
+   * reused by the next attempt, which calls `update` with the purpose `reuse`.
+   */
+  compensate?: Compensation<After<Config, Input, State, Declared>>;
   /** Given together with `resume`. `{ impossible }` as a result says why this object cannot be. */
   suspend?(
     context: After<Config, Input, State, Declared>,

@@ -50,7 +50,10 @@ export interface StepOptions<Input extends z.ZodType, Declared extends Dependenc
   settleMs?: number;
   /** After an unknown outcome, sending again with the same key is safe for this long. */
   idempotent?: { forMs: number };
-  /** How a `not-yet` is polled. Every 5 seconds for an hour by default. */
-  poll?: { everyMs?: number; forMs?: number };
+  /**
+   * How a `not-yet` is polled. Every 5 seconds for an hour by default. With `maxEveryMs` it backs
+   * off, to a quarter of the time spent so far but no more than that.
+   */
+  poll?: { everyMs?: number; maxEveryMs?: number; forMs?: number };
   waitFor?: WaitFor;
 }

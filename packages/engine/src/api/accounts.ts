@@ -5,6 +5,7 @@ import { inject, injectable } from 'tsyringe';
 import { isCurrent, type HeldObject, type ObjectStatus } from '../journal/holdings.js';
 import { fromRow, upgrade } from '../journal/stored-objects.js';
 import { Services } from '../run/services.js';
+import { noticeOf } from '../steps/results.js';
 import { checkChoice, checkName, checkOptions, checkPageSize } from './check-request.js';
 import type { Leftover, Operation, RunStatus } from './run-view.js';
 import { pageOf, type Page, type PageOptions } from './runs.js';
@@ -42,6 +43,8 @@ export interface AccountResource {
   retained?: boolean;
   /** Why it was left behind. */
   reason?: string;
+  /** What its plugin has to say of the local copy, such as terms that are not accepted yet. */
+  notice?: string;
 }
 
 export interface Account extends AccountSummary {
@@ -117,6 +120,7 @@ export class Accounts {
         shared: object.sharedKey,
         retained: object.details.retain ?? object.details.borrowed,
         reason: object.details.reason,
+        notice: object.notice,
       },
     ]);
     return {
@@ -161,8 +165,15 @@ export class Accounts {
   }
 
   /** As stored, if its plugin is missing or older. */
-  private async upToDate(object: HeldObject): Promise<HeldObject> {
+  private async upToDate(object: HeldObject): Promise<HeldObject & { notice?: string }> {
     const { wiring } = this.services;
-    return wiring.use(() => upgrade(object, wiring.bindingOf(object))).catch(() => object);
+    const describe = () => {
+      const binding = wiring.bindingOf(object);
+      const upgraded = upgrade(object, binding);
+      return isCurrent(object)
+        ? { ...upgraded, notice: noticeOf(binding, upgraded.state) }
+        : upgraded;
+    };
+    return wiring.use(describe).catch(() => object);
   }
 }

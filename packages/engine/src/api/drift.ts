@@ -8,7 +8,7 @@ import { messageOf } from '../problem.js';
 import { Services } from '../run/services.js';
 import { openAccount } from '../run/stored-account.js';
 import type { Vault } from '../secrets/vault.js';
-import { driftOf, readState } from '../steps/results.js';
+import { driftOf, noticeOf, readState } from '../steps/results.js';
 import { Accounts } from './accounts.js';
 import { checkName } from './check-request.js';
 import { noSuchAccount } from './vet.js';
@@ -20,6 +20,8 @@ export interface ResourceDrift {
   /** From our copy to the service's. */
   changes?: FieldChange[];
   reason?: string;
+  /** What its plugin has to say of the object as it is now. */
+  notice?: string;
 }
 
 export interface AccountDrift {
@@ -98,8 +100,10 @@ export class Drift {
     );
     if (state === undefined) return { resource, status: 'missing' };
     const changes = vault.mask(driftOf(binding, object.state, state));
+    const notice = noticeOf(binding, vault.mask(state));
+    const found = notice === undefined ? { resource } : { resource, notice };
     return changes.length > 0
-      ? { resource, status: 'changed', changes }
-      : { resource, status: 'in-step' };
+      ? { ...found, status: 'changed', changes }
+      : { ...found, status: 'in-step' };
   }
 }

@@ -55,7 +55,7 @@ export interface ResourceConfig {
   waitFor?: WaitFor;
   priority?: number;
   settleMs?: number;
-  poll?: { everyMs?: number; forMs?: number };
+  poll?: { everyMs?: number; maxEveryMs?: number; forMs?: number };
   ifPresent?: 'fail' | 'use';
 }
 

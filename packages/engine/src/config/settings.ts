@@ -59,7 +59,7 @@ const resource = optional({
   }),
   priority: z.number(),
   settleMs: duration,
-  poll: optional({ everyMs: duration, forMs: duration }),
+  poll: optional({ everyMs: duration, maxEveryMs: duration, forMs: duration }),
   ifPresent: z.enum(['fail', 'use']),
 });
 

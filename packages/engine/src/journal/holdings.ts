@@ -72,6 +72,8 @@ export interface Details {
   listed?: boolean;
   /** It is being removed by a rollback. */
   undone?: boolean;
+  /** Its `compensate` kept it, so only an update can take it back into use. */
+  compensated?: boolean;
   /** Made by a trigger outside the account's wiring, so an update only keeps it under its parents. */
   triggered?: boolean;
   /** The failure that its mapping was handed, for when it has to be made again. */

@@ -14,7 +14,7 @@ export class StepProgress {
   blockers: number;
   /** Calls sent. */
   attempts = 0;
-  /** Attempts used up. */
+  /** Attempts used up since the service last answered `not-yet`. */
   failures = 0;
   change?: Change;
   effect?: ResourceChange;
@@ -31,8 +31,9 @@ export class StepProgress {
   endedAt?: number;
   /** When it is due again: the end of its sleep, or its deadline. */
   wakeAt?: number;
-  /** When its present spell of retrying or polling began. */
-  stuckSince?: number;
+  /** When its present spell of retrying began. */
+  retryingSince?: number;
+  pollingSince?: number;
   /** When a call of its last ended in an unknown outcome. */
   unknownAt?: number;
 
@@ -172,7 +173,14 @@ function transition(step: StepProgress, event: StepEvent): void {
     case 'sleeping':
       step.status = 'sleeping';
       step.wakeAt = event.until;
-      step.stuckSince ??= event.at;
+      if (event.why === 'poll') {
+        // Over days of polling, a few scattered 503s must not add up to a failure.
+        step.pollingSince ??= event.at;
+        step.retryingSince = undefined;
+        step.failures = 0;
+        return;
+      }
+      step.retryingSince ??= event.at;
       if (event.counted) step.failures += 1;
       return;
     case 'waiting':
@@ -188,7 +196,8 @@ function transition(step: StepProgress, event: StepEvent): void {
     case 'reopened':
       step.status = 'pending';
       step.failures = 0;
-      step.stuckSince = undefined;
+      step.retryingSince = undefined;
+      step.pollingSince = undefined;
       step.waitingSince = undefined;
       return;
   }

@@ -2,6 +2,7 @@ import { ProvisioError } from '@provisio/core';
 import type { PlannedStep } from '../journal/events.js';
 import type { Edge, HeldObject, Holdings } from '../journal/holdings.js';
 import type { Binding } from '../wiring/binding.js';
+import { consequencesOf, inOneText } from './consequences.js';
 import { changedFields, isSame } from './values.js';
 
 /** What the wiring says that an object should be. */
@@ -31,11 +32,6 @@ export function edgesOf(plan: PlannedStep, objects: Holdings): Edge[] | { lacks:
   return edges;
 }
 
-const touchesImmutable = ({ resource }: Binding, fields: string[]) =>
-  fields.filter(
-    (field) => resource.immutable?.includes(field) || (field === '' && resource.immutable),
-  );
-
 /** Compares an object with what it should be. No I/O. */
 export function decide(binding: Binding, desired: Desired, objects: Holdings): Decision {
   const object = objects.current(desired.name);
@@ -61,9 +57,15 @@ export function decide(binding: Binding, desired: Desired, objects: Holdings): D
     return reruns ? { do: 'create', replaces: object, deleteFirst: true } : unchanged;
   }
 
+  const before = { input: askedOf(object), state: object.state };
+  const { replacing, refused } = consequencesOf(binding, desired.input, before);
+  if (refused.size > 0) {
+    const message = `${desired.name} cannot change (${[...refused.keys()].join(', ')}): ${inOneText(refused)}`;
+    throw new ProvisioError('invalid-input', message);
+  }
   const bound = moved.filter(({ declared }) => declared);
   const forcing = [
-    ...touchesImmutable(binding, fields),
+    ...replacing,
     ...bound.filter(({ movable }) => !movable).map(({ resource }) => resource),
   ];
   if (forcing.length > 0 && object.sharedKey !== undefined) {
@@ -123,9 +125,12 @@ function reuse(binding: Binding, desired: Desired, objects: Holdings) {
     if (object.status !== 'left-behind' || object.type !== binding.type) continue;
     if (binding.kind === 'action') return { do: 'record', object } as const;
     const fields = changedFields(object.input, desired.input);
-    if (touchesImmutable(binding, fields).length > 0) continue;
+    const { replacing, refused } = consequencesOf(binding, desired.input, object);
+    if (replacing.length + refused.size > 0) continue;
     if (declaredEdges(binding, object.needs).some(isElsewhere)) continue;
-    if (fields.length === 0) return { do: 'record', object } as const;
+    const isAsWanted =
+      fields.length === 0 && !(object.details.compensated && binding.resource.update);
+    if (isAsWanted) return { do: 'record', object } as const;
     if (binding.resource.update) return { do: 'update', object } as const;
     // It cannot be told of its new parents, which may be all that differs.
     if (binding.resource.immutable || !isSame(object.needs, desired.needs)) {

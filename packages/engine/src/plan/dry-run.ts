@@ -2,8 +2,9 @@ import type { JournalEvent, PlannedStep, SkipReason, Stage } from '../journal/ev
 import type { HeldObject } from '../journal/holdings.js';
 import { needsDeferred, Progress, type StepProgress } from '../journal/progress.js';
 import type { Request } from '../journal/request.js';
-import { whyUndeletable, type Binding } from '../wiring/binding.js';
+import { compensationOf, whyUndeletable, type Binding } from '../wiring/binding.js';
 import { bindingName } from '../wiring/wiring.js';
+import { consequencesOf, inOneText } from './consequences.js';
 import type { PlanningContext } from './context.js';
 import { askedOf } from './decide.js';
 import { planTriggers } from './follow-up.js';
@@ -126,7 +127,11 @@ export class DryRun {
             : replaced
               ? 'replace'
               : 'create';
-      const irreversible = binding.host.retain ? 'It is retained.' : whyUndeletable(binding);
+      const irreversible =
+        inOneText(consequencesOf(binding, input).irreversible) ??
+        (binding.host.retain
+          ? 'It is retained.'
+          : whyUndeletable(binding, compensationOf(binding)));
       return {
         action,
         changes: fieldChanges(replaced?.input ?? {}, input),
@@ -134,10 +139,11 @@ export class DryRun {
       };
     }
     if (decision.do === 'update') {
-      return {
-        action: 'update',
-        changes: fieldChanges(askedOf(decision.object), input),
-      };
+      const asked = { input: askedOf(decision.object), state: decision.object.state };
+      const changes = fieldChanges(asked.input, input);
+      if (changes.length === 0 && decision.object.details.compensated) return { action: 'reuse' };
+      const irreversible = inOneText(consequencesOf(binding, input, asked).irreversible);
+      return { action: 'update', changes, irreversible };
     }
     if (drift && binding.resource.update) {
       return {

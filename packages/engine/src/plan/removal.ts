@@ -1,6 +1,6 @@
 import { reach, removalOrder, unknownName } from '@provisio/core/internal';
 import type { HeldObject, Holdings } from '../journal/holdings.js';
-import { whyUndeletable, type Binding } from '../wiring/binding.js';
+import { whyUndeletable, type Binding, type RemovalMethod } from '../wiring/binding.js';
 import { bindingName } from '../wiring/wiring.js';
 import type { PlanningContext } from './context.js';
 import { toSteps, type StagePlan } from './stage-plan.js';
@@ -76,14 +76,20 @@ export type Disposal =
   { do: 'forget'; leftBehind?: string } | { do: 'leave'; leftBehind: string } | { do: 'delete' };
 
 /** What removing an object comes to. */
-export function disposalOf(object: HeldObject, binding: Binding, objects: Holdings): Disposal {
+export function disposalOf(
+  object: HeldObject,
+  binding: Binding,
+  objects: Holdings,
+  method: RemovalMethod = 'delete',
+): Disposal {
   const { undone, borrowed, retain, reason, stranded } = object.details;
   if (object.status === 'abandoned')
     return { do: 'leave', leftBehind: reason ?? 'It was abandoned.' };
   if (object.status === 'creating' || borrowed || objects.heirOf(object)) return { do: 'forget' };
   // One read said that it is missing, so the delete is sent, unless it could hit a successor.
   const mayBeSucceeded = object.sharedKey !== undefined || objects.current(object.name);
-  const isDeletable = !retain && !binding.host.retain && whyUndeletable(binding) === undefined;
+  const obstacle = whyUndeletable(binding, method);
+  const isDeletable = !retain && !binding.host.retain && obstacle === undefined;
   const isMissing = object.status === 'missing' && !stranded;
   if (isMissing && (mayBeSucceeded || !isDeletable)) return { do: 'forget' };
   if (binding.kind === 'action' && !(undone && binding.resource.delete)) return { do: 'forget' };
@@ -92,6 +98,5 @@ export function disposalOf(object: HeldObject, binding: Binding, objects: Holdin
     const leftBehind = 'It is retained: Provisio never deletes it.';
     return { do: undone || object.sharedKey !== undefined ? 'leave' : 'forget', leftBehind };
   }
-  const leftBehind = whyUndeletable(binding);
-  return leftBehind === undefined ? { do: 'delete' } : { do: 'leave', leftBehind };
+  return obstacle === undefined ? { do: 'delete' } : { do: 'leave', leftBehind: obstacle };
 }

@@ -72,12 +72,15 @@ function undoOf(
   if (replaced) puts.push({ ...replaced, retired: false });
 
   const hasJoined = change.verb === 'adopt' && step.effect === 'linked';
-  if (change.verb === 'create' || hasJoined || object.status === 'creating') {
+  const hasActed = step.status === 'done' || step.unknownAt !== undefined;
+  // What `compensate` had kept goes back through it, or a second failed signup would go on billing.
+  const hasReused = hasActed && change.before?.details.compensated;
+  if (change.verb === 'create' || hasJoined || hasReused || object.status === 'creating') {
     // Marked at once, so that a delete which takes over from this rollback removes it too.
     puts.push(amend({ ...object, retired: true }, { undone: true }));
     return { task: 'remove', name: steps.delete, ...target };
   }
-  if (step.status === 'done' || step.unknownAt !== undefined) {
+  if (hasActed) {
     const verb =
       change.verb === 'suspend' || change.verb === 'resume' ? OPPOSITE[change.verb] : 'update';
     return { task: 'revert', name: steps[verb], undoes: step.index, ...target };

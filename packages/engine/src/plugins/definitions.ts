@@ -37,6 +37,7 @@ function asResource(action: Action): Resource {
     state: action.state ?? NOTHING,
     create: action.run,
     delete: action.compensate,
+    compensate: undefined,
     // What waits for the point of no return is exactly what must be deleted first.
     deleteFirst: action.rerun,
   };

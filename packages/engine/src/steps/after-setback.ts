@@ -22,12 +22,13 @@ export function afterSetback(attempt: Attempt, setback: Setback): void {
   const { outcome, retryAfterMs = 0 } = setback;
   const problem = attempt.problem(setback.code, setback.message);
   const unknown = outcome === 'unknown' || setback.afterWrite || undefined;
-  const stuckForMs = now - (step.stuckSince ?? now);
 
   if (outcome === 'not-yet') {
-    const { everyMs, forMs } = binding.poll;
-    if (stuckForMs < forMs) {
-      const until = now + Math.max(retryAfterMs, Math.min(everyMs, forMs - stuckForMs));
+    const { everyMs, maxEveryMs, forMs } = binding.poll;
+    const polledForMs = now - (step.pollingSince ?? now);
+    if (polledForMs < forMs) {
+      const gapMs = Math.max(everyMs, Math.min(maxEveryMs, Math.round(polledForMs / 4)));
+      const until = now + Math.max(retryAfterMs, Math.min(gapMs, forMs - polledForMs));
       return attempt.record({ event: { type: 'sleeping', why: 'poll', until, problem, unknown } });
     }
     const message = `Gave up after polling for ${forMs} ms: ${setback.message}`;
@@ -36,7 +37,8 @@ export function afterSetback(attempt: Attempt, setback: Setback): void {
   if (outcome === 'refused' || outcome === 'gone') return giveUp(attempt, problem, unknown);
 
   const isOutage = retryAfterMs > 0 || attempt.lane.health.isDown(now);
-  const counted = !setback.excused && !(isOutage && stuckForMs < retry.outageMs);
+  const retriedForMs = now - (step.retryingSince ?? now);
+  const counted = !setback.excused && !(isOutage && retriedForMs < retry.outageMs);
   // A create whose reply has just been lost gets its look-up whatever the count.
   const isUnsettled = outcome === 'unknown' && step.change?.verb === 'create';
   const grace = isUnsettled && (binding.resource.find || step.failures === 0) ? 1 : 0;

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import type { Purpose } from '@provisio/core';
 import { encode, type Session } from '@provisio/store/internal';
 import type { Change, SkipReason, StepEvent, StepEventBody } from '../journal/events.js';
 import type { HeldObject, Holdings } from '../journal/holdings.js';
@@ -105,7 +106,18 @@ export class Attempt implements CallSite {
   }
 
   call(method: MethodName, object: HeldObject, extras?: CallExtras): Promise<unknown> {
-    return this.run.services.caller.call(this, method, object, extras);
+    const purpose = this.purpose();
+    const all = purpose ? { ...extras, purpose } : extras;
+    return this.run.services.caller.call(this, method, object, all);
+  }
+
+  private purpose(): Purpose | undefined {
+    const { stage, plan, change } = this.step;
+    if (stage === 'rollback') return 'undo';
+    if (change?.before?.details.compensated) return 'reuse';
+    // An update makes again what a repair found missing, although its input did not ask for that.
+    const isMissing = this.objects.get(change?.replaces)?.status === 'missing';
+    return plan.task === 'repair' || (plan.task === 'converge' && isMissing) ? 'repair' : undefined;
   }
 
   record(outcome: StepOutcome): void {

@@ -13,7 +13,15 @@ import { Setback, toSetback } from './setback.js';
 import { Context, type CallExtras } from './step-context.js';
 
 export type MethodName =
-  'create' | 'find' | 'read' | 'readById' | 'update' | 'delete' | 'suspend' | 'resume';
+  | 'create'
+  | 'find'
+  | 'read'
+  | 'readById'
+  | 'update'
+  | 'delete'
+  | 'compensate'
+  | 'suspend'
+  | 'resume';
 
 /** On whose behalf a method is called: an attempt at a step, or a read outside any run. */
 export interface CallSite {

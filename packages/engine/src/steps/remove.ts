@@ -4,9 +4,10 @@ import { amend, setAside, shownBy, type HeldObject } from '../journal/holdings.j
 import { disposalOf } from '../plan/removal.js';
 import { fieldOf } from '../plan/values.js';
 import type { Records } from '../run/batch.js';
+import { compensationOf, type RemovalMethod } from '../wiring/binding.js';
 import type { Attempt, StepOutcome } from './attempt.js';
 import { isRecorded, settle, withoutDoubt } from './lost-reply.js';
-import { remoteIdOf, withState } from './results.js';
+import { checkState, remoteIdOf, withState } from './results.js';
 import type { Setback } from './setback.js';
 import { leaveOrHold } from './shared.js';
 
@@ -23,8 +24,9 @@ export async function remove(attempt: Attempt): Promise<void> {
   if (object.details.doubt && !isTraceless) object = await settleForRemoval(attempt, object);
   if (!object) return;
   attempt.rename(step.plan.name);
+  const method = step.stage === 'rollback' ? compensationOf(binding) : 'delete';
   // A late create may be the recorded one after all, and what was left behind may have been adopted.
-  const disposal = disposalOf(object, binding, objects);
+  const disposal = disposalOf(object, binding, objects, method);
   // A stranded object's successor may have its id.
   const { lateKey, stranded } = object.details;
   const isSuspect =
@@ -34,12 +36,9 @@ export async function remove(attempt: Attempt): Promise<void> {
   }
 
   const { remoteId } = object;
-  if (disposal.do === 'delete') return deleteObject(attempt, object);
+  if (disposal.do === 'delete') return deleteObject(attempt, object, method);
   const { leftBehind } = disposal;
-  if (disposal.do === 'leave') {
-    const event = { type: 'done', effect: 'left-behind', remoteId, leftBehind } as const;
-    return attempt.record({ event, ...leaving(object, disposal.leftBehind) });
-  }
+  if (disposal.do === 'leave') return attempt.record(left(object, disposal.leftBehind));
   const effect = object.kind === 'resource' && object.state !== undefined ? 'released' : undefined;
   const puts = handingOver(object, objects.heirOf(object));
   attempt.record({ event: { type: 'done', effect, remoteId, leftBehind }, puts, drops: [object] });
@@ -57,12 +56,20 @@ export function leaving(object: HeldObject, reason: string): Records {
   // A stranded object has a successor under its shared key, so it is never to be reused.
   const isReusable = object.state !== undefined && !object.details.stranded;
   const status = isReusable ? 'left-behind' : 'abandoned';
-  const left = amend(
+  const record = amend(
     { ...setAside(object, status), retired: false, held: undefined },
     { reason, doubt: undefined },
   );
   // A shared one stays on record without this account's reference.
-  return { puts: [left], drops: object.sharedKey === undefined ? [] : [left] };
+  return { puts: [record], drops: object.sharedKey === undefined ? [] : [record] };
+}
+
+function left(object: HeldObject, leftBehind: string): StepOutcome {
+  const { remoteId } = object;
+  return {
+    event: { type: 'done', effect: 'left-behind', remoteId, leftBehind },
+    ...leaving(object, leftBehind),
+  };
 }
 
 /** Undefined when the step has ended or sleeps. */
@@ -86,13 +93,26 @@ async function settleForRemoval(
   return found;
 }
 
-async function deleteObject(attempt: Attempt, object: HeldObject): Promise<void> {
+async function deleteObject(
+  attempt: Attempt,
+  object: HeldObject,
+  method: RemovalMethod,
+): Promise<void> {
   const { step, binding } = attempt;
   const change: Change =
     step.change?.verb === 'delete'
       ? step.change
       : { verb: 'delete', key: object.key, callKey: newId() };
   const deleted = (result?: unknown): StepOutcome => {
+    const kept = fieldOf(result, 'kept');
+    if (typeof kept === 'string') {
+      const state = fieldOf(result, 'state');
+      const changed = state
+        ? withState(attempt, object, checkState(attempt, method, state))
+        : object;
+      const compensated = method === 'compensate' || object.details.compensated;
+      return left(amend(changed, { compensated }), attempt.vault.redact(kept));
+    }
     const note = fieldOf(result, 'leftBehind');
     const leftBehind = typeof note === 'string' ? attempt.vault.redact(note) : undefined;
     const effect = object.kind === 'resource' ? 'deleted' : undefined;
@@ -110,7 +130,7 @@ async function deleteObject(attempt: Attempt, object: HeldObject): Promise<void>
   try {
     await attempt.locked(object, async () => {
       await attempt.intend(change);
-      attempt.record(deleted(await attempt.call('delete', object, { callKey: change.callKey })));
+      attempt.record(deleted(await attempt.call(method, object, { callKey: change.callKey })));
     });
   } catch (error) {
     if ((error as Setback).outcome !== 'gone') throw error;

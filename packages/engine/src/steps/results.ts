@@ -112,6 +112,15 @@ export async function readState(caller: Caller, site: CallSite, object: HeldObje
   }
 }
 
+/** What the plugin has to say of an object in this state. A fault in that must not hide the object. */
+export function noticeOf({ resource }: Binding, state: unknown): string | undefined {
+  try {
+    return state === undefined ? undefined : resource.notice?.(state);
+  } catch (error) {
+    return `Its plugin's \`notice\` threw: ${messageOf(error)}`;
+  }
+}
+
 /** How the service's object differs from our copy. */
 export function driftOf(binding: Binding, stored: unknown, read: unknown): FieldChange[] {
   const changes = fieldChanges(stored, read);

@@ -2,6 +2,7 @@
 // reference is taken in the transaction that journals it, so that no crash can leak either.
 import { holdShared, isUsedByOthers, lockShared, reserveShared } from '@provisio/store/internal';
 import { shareParents, type LockedObject } from '@provisio/store/internal';
+import { newId } from '../ids.js';
 import type { Change } from '../journal/events.js';
 import { amend, setAside, type HeldObject } from '../journal/holdings.js';
 import { fromRow, toRow, upgrade } from '../journal/stored-objects.js';
@@ -21,7 +22,7 @@ function refreshed(attempt: Attempt, { object }: LockedObject, own: HeldObject):
 function awaitHolder(attempt: Attempt): void {
   const { step, now } = attempt;
   const until =
-    now + Math.min(25 + (now - (step.stuckSince ?? now)) / 4, 5_000) * (1 + Math.random());
+    now + Math.min(25 + (now - (step.pollingSince ?? now)) / 4, 5_000) * (1 + Math.random());
   if (step.problem?.code === 'busy') throw new PutOff(until);
   const problem = attempt.problem('busy', 'Another account is creating, changing or deleting it.');
   attempt.record({ event: { type: 'sleeping', why: 'poll', until, problem } });
@@ -49,6 +50,12 @@ export async function joinOrReserve(
     }
     if (object.status === 'left-behind') {
       await holdShared(session, run.account, object.key);
+      if (object.details.compensated && binding.resource.update && change.verb === 'create') {
+        // The step comes round again, and goes on as an update.
+        const { key } = object;
+        const reuse: Change = { ...change, verb: 'update', key, callKey: newId(), before: object };
+        return { event: { type: 'reserved', change: reuse }, puts: [{ ...object, held: true }] };
+      }
       Object.assign(object, { status: 'active', needs: blank.needs });
     } else if (!isSame(object.needs, blank.needs)) {
       const message = `It exists under other parents than this account's. Its \`shared\` key must tell those apart. If a parent went missing, first repair an account that uses it.`;

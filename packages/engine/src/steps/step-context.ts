@@ -1,4 +1,4 @@
-import { token, type Http, type Logger, type StepContext } from '@provisio/core';
+import { token, type Http, type Logger, type Purpose, type StepContext } from '@provisio/core';
 import type { Resolvable } from '@provisio/core/internal';
 import type { Transaction } from '@provisio/store/internal';
 import type { InjectionToken } from 'tsyringe';
@@ -14,6 +14,7 @@ export const transactionToken = token<Transaction>('transaction');
 export interface CallExtras {
   callKey?: string;
   previous?: unknown;
+  purpose?: Purpose;
   id?: string;
   transaction?: Transaction;
 }
@@ -29,6 +30,7 @@ export class Context implements StepContext {
   readonly key: string;
   readonly callKey: string;
   readonly previous: unknown;
+  readonly purpose: Purpose | undefined;
   readonly id: string | undefined;
   readonly payload: unknown;
   readonly log: Logger;
@@ -47,7 +49,7 @@ export class Context implements StepContext {
     logger: Logger,
     { binding, vault, objects, signals, where }: CallSite,
     object: HeldObject,
-    { callKey, previous, id, transaction }: CallExtras,
+    { callKey, previous, purpose, id, transaction }: CallExtras,
   ) {
     const { provider, waitFor } = binding;
     this.#signal = signal;
@@ -58,6 +60,7 @@ export class Context implements StepContext {
     this.key = object.details.lateKey ?? object.details.markerKey ?? object.key;
     this.callKey = callKey ?? this.key;
     this.previous = previous;
+    this.purpose = purpose;
     this.id = id;
     this.payload = waitFor && signals.get(waitFor.signal);
     this.log = stepLogger(logger, vault, where);

@@ -2,9 +2,10 @@ import { newId } from '../ids.js';
 import type { Change } from '../journal/events.js';
 import { amend, statusInUse, type HeldObject } from '../journal/holdings.js';
 import type { StepProgress } from '../journal/progress.js';
+import { consequencesOf, inOneText } from '../plan/consequences.js';
 import { hasNoWayBack, OPPOSITE } from '../plan/rollback.js';
 import { whyNotSuspendable } from '../plan/suspension.js';
-import { fieldOf, isRecord, isSame } from '../plan/values.js';
+import { fieldOf, isRecord, isSame, withoutUndefined } from '../plan/values.js';
 import { PutOff, type Attempt } from './attempt.js';
 import { checkState, driftOf, UnusableState, withState } from './results.js';
 import type { Setback } from './setback.js';
@@ -48,6 +49,7 @@ export async function update(attempt: Attempt, given: Change): Promise<void> {
     // Another account may have asked for the same already.
     const isDone =
       given.state === undefined &&
+      !before.details.compensated &&
       !before.details.stale &&
       isSame(before.input, given.input) &&
       isSame(before.needs, given.needs);
@@ -68,6 +70,7 @@ export async function update(attempt: Attempt, given: Change): Promise<void> {
       ...object.details,
       reason: undefined,
       undone: undefined,
+      compensated: undefined,
       listed: object.details.listed ?? (binding.listed || undefined),
       retain: object.details.retain || binding.host.retain,
     },
@@ -157,25 +160,52 @@ export async function revert(attempt: Attempt): Promise<void> {
   const isOvertaken =
     !isSame(object.input, input ?? before.input) && !isSame(object.input, before.input);
   let restored = isOvertaken ? { ...object, asked: before.asked } : before;
+  let irreversible: string | undefined;
+  let effect = method && EFFECTS[method];
   if (method && !isOvertaken) {
-    try {
-      const reply = await send(attempt, method, { ...before, state: object.state }, change, input);
-      restored = resulting(attempt, method, before, reply);
-    } catch (error) {
-      if (!(error instanceof UnusableState) && (error as Setback).outcome !== 'gone') throw error;
+    const undo = undoOf(attempt, undone.change as Change, before);
+    irreversible = undo.irreversible;
+    // The record keeps the old input, so that a later update does not try to undo it after all.
+    if (irreversible) restored = withState(attempt, before, object.state);
+    if (irreversible && isSame(undo.input, input) && isSame(before.needs, object.needs)) {
+      effect = undefined;
+    } else {
+      try {
+        const subject = { ...before, input: undo.input, state: object.state };
+        const reply = await send(attempt, method, subject, change, input);
+        restored = resulting(attempt, method, restored, reply);
+      } catch (error) {
+        if (!(error instanceof UnusableState) && (error as Setback).outcome !== 'gone') throw error;
+      }
     }
   }
   const isLeft = before.status === 'left-behind';
+  const reasons = [isLeft && before.details.reason, irreversible && stays(undone, irreversible)];
   attempt.record({
     event: {
       type: 'done',
-      effect: isLeft ? 'left-behind' : method && EFFECTS[method],
+      effect: isLeft ? 'left-behind' : effect,
       remoteId: restored.remoteId,
-      leftBehind: isLeft ? before.details.reason : undefined,
+      leftBehind: reasons.filter(Boolean).join(' ') || undefined,
     },
     puts: [{ ...restored, held: undefined }],
   });
 }
+
+/** The input that undoes a change: the old one, but for the fields that cannot go back. */
+function undoOf({ binding }: Attempt, { verb, input }: Change, before: HeldObject) {
+  if (verb !== 'update') return { input: before.input };
+  const { irreversible } = consequencesOf(binding, input, before);
+  if (irreversible.size === 0) return { input: before.input };
+  const staying = [...irreversible.keys()].map((field) => [field, fieldOf(input, field)]);
+  return {
+    input: withoutUndefined({ ...before.input, ...Object.fromEntries(staying) }),
+    irreversible: inOneText(irreversible),
+  };
+}
+
+const stays = ({ status }: StepProgress, reason: string) =>
+  `${status === 'done' ? 'Its change stays' : 'Its change may have been made, and would stay'}. ${reason}`;
 
 /** Leaves an object under its new parents. A move that may not have landed is sent again. */
 async function stayMoved(attempt: Attempt, own: HeldObject, move: StepProgress): Promise<void> {

@@ -2,7 +2,7 @@
 import { setAside, shownBy, statusInUse, type HeldObject } from '../journal/holdings.js';
 import { PutOff, type Attempt } from './attempt.js';
 import { isRecorded } from './lost-reply.js';
-import { driftOf, readState } from './results.js';
+import { driftOf, noticeOf, readState } from './results.js';
 import { holdForChange } from './shared.js';
 
 /** Undefined only when the object is missing for sure. */
@@ -30,7 +30,9 @@ export async function inspect(
   const state = await readSettled(attempt, own);
   if (state !== undefined) {
     if (own.status === 'missing') run.amend({ puts: [{ ...own, status: statusInUse(own) }] });
-    return driftOf(binding, own.state, state).length > 0 ? { drifted: state } : {};
+    // A notice may rest on volatile fields, and only an update stores those afresh.
+    const isOutdated = noticeOf(binding, own.state) !== noticeOf(binding, state);
+    return isOutdated || driftOf(binding, own.state, state).length > 0 ? { drifted: state } : {};
   }
   if (own.status === 'missing') return {};
   const object = await holdForChange(attempt, own, ({ key }) => ({ verb: 'record', key }));

@@ -27,7 +27,7 @@ export interface Binding {
   version: number;
   priority: number;
   settleMs: number;
-  poll: { everyMs: number; forMs: number };
+  poll: { everyMs: number; maxEveryMs: number; forMs: number };
   waitFor: WaitFor | undefined;
   ifPresent: 'fail' | 'use';
 }
@@ -76,6 +76,7 @@ export function bind(provider: BuiltProvider, localName: string, given?: Resourc
     settleMs: host.settleMs ?? resource.settleMs ?? 5_000,
     poll: {
       everyMs: host.poll?.everyMs ?? resource.poll?.everyMs ?? 5_000,
+      maxEveryMs: host.poll?.maxEveryMs ?? resource.poll?.maxEveryMs ?? 0,
       forMs: host.poll?.forMs ?? resource.poll?.forMs ?? 3_600_000,
     },
     waitFor: host.waitFor ?? resource.waitFor,
@@ -112,8 +113,19 @@ export function verbsOf({ kind, resource }: Binding): Verb[] {
   return ['create', 'delete', ...optional];
 }
 
-/** Why its objects cannot be deleted, if they cannot. An action with no compensation leaves nothing. */
-export function whyUndeletable({ kind, resource, name }: Binding): string | undefined {
-  if (typeof resource.delete === 'object') return resource.delete.impossible;
-  return resource.delete || kind === 'action' ? undefined : `${name} has no delete method.`;
+export type RemovalMethod = 'delete' | 'compensate';
+
+/** The method that undoes a create in a rollback. */
+export function compensationOf({ resource }: Binding): RemovalMethod {
+  return resource.compensate ? 'compensate' : 'delete';
+}
+
+/** Why its objects cannot be removed, if they cannot. An action with no compensation leaves nothing. */
+export function whyUndeletable(
+  { kind, resource, name }: Binding,
+  method: RemovalMethod = 'delete',
+): string | undefined {
+  const removal = resource[method];
+  if (typeof removal === 'object') return removal.impossible;
+  return removal || kind === 'action' ? undefined : `${name} has no delete method.`;
 }

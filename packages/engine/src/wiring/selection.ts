@@ -38,7 +38,7 @@ export function targetBindings(wiring: Wiring, target: string): Binding[] {
   const bindings = [...wiring.provider(target, 'the target').bindings.values()];
   const resources = bindings.filter(({ kind }) => kind === 'resource');
   const listed = resources.filter((binding) => binding.listed);
-  return listed.length > 0 ? listed : resources;
+  return listed.length > 0 ? listed : resources.filter(({ resource }) => !resource.optIn);
 }
 
 /** The roots, what they need and what they trigger, parents first. */

@@ -46,6 +46,7 @@ const accountResource = named(
     shared: z.string().optional().describe('The key that it is shared under.'),
     retained: z.boolean().optional().describe('Provisio will never delete it.'),
     reason: z.string().optional().describe('Why it was left behind.'),
+    notice: z.string().optional().describe('What its plugin has to say of the local copy.'),
   }),
 );
 
@@ -67,6 +68,7 @@ export const accountDrift = named(
         status: z.enum(['in-step', 'changed', 'missing', 'unchecked']),
         changes: z.array(fieldChange).optional().describe("From our copy to the service's."),
         reason: z.string().optional(),
+        notice: z.string().optional().describe('What its plugin has to say of it as it is now.'),
       }),
     ),
   }),
