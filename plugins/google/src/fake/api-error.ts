@@ -16,17 +16,14 @@ export class ApiError extends Error {
   }
 }
 
-/** The request's body. The Reseller API answers bad input with 403, the others with 400. */
-export function parseBody<Body>(
-  request: StandInRequest,
-  schema: z.ZodType<Body>,
-  status: 400 | 403,
-): Body {
+export const invalid = (message: string) => new ApiError(400, 'invalid', message);
+
+export function parseBody<Body>(request: StandInRequest, schema: z.ZodType<Body>): Body {
   if (!request.headers['content-type']?.startsWith('application/json')) {
     throw new ApiError(400, 'parseError', 'This API expects a JSON body.');
   }
   const parsed = schema.safeParse(request.json);
   if (parsed.success) return parsed.data;
   const problems = parsed.error.issues.map(({ path, message }) => `${path.join('.')}: ${message}`);
-  throw new ApiError(status, 'invalid', `Invalid Input: ${problems.join('; ')}`);
+  throw invalid(`Invalid Input: ${problems.join('; ')}`);
 }

@@ -1,5 +1,7 @@
+import { randomBytes } from 'node:crypto';
 import type { RemoteObject } from '@provisio/stand-in';
-import type { Customer, Holdings, Subscription, User } from './holdings.js';
+import { beginPlan, isAnnual } from './catalogue.js';
+import type { Customer, Domain, Group, Holdings, Member, Subscription, User } from './holdings.js';
 import { RESELLER_ADMIN } from './token-endpoint.js';
 
 /** What people do at Google without Provisio. Types and ids are those of `objects()`. */
@@ -16,6 +18,12 @@ export interface ByHand {
   remove(object: Pick<RemoteObject, 'type' | 'id'>): void;
   /** The customer's admin signs in and accepts Google's terms. */
   acceptTerms(customer: string): void;
+  /** Whether this password lets the user sign in. */
+  canSignIn(email: string, password: string): boolean;
+  /** The customer asks Google for a token that lets this reseller take them over. */
+  issueTransferToken(customer: string): string;
+  /** Lets the year of the customer's annual plans run out, so that each renews as it is set to. */
+  endTerm(customer: string): void;
 }
 
 export function byHand(holdings: Holdings): ByHand {
@@ -49,7 +57,16 @@ export function byHand(holdings: Holdings): ByHand {
 
     plantSubscription(customer, skuId, fields) {
       const customerId = customerIdOf(customer);
-      holdings.addSubscription({ customerId, skuId, planName: 'FLEXIBLE', seats: 10, ...fields });
+      const plan = beginPlan(fields?.planName ?? 'FLEXIBLE');
+      const suspensionReasons = holdings.quirks.pendingTerms ? ['PENDING_TOS_ACCEPTANCE'] : [];
+      holdings.addSubscription({
+        customerId,
+        skuId,
+        seats: 10,
+        suspensionReasons,
+        ...plan,
+        ...fields,
+      });
       return `${customerId}/${skuId}`;
     },
 
@@ -73,17 +90,57 @@ export function byHand(holdings: Holdings): ByHand {
       const object = held(type, id);
       if (type === 'customer') holdings.customers.delete(object as Customer);
       if (type === 'subscription') holdings.subscriptions.delete(object as Subscription);
-      if (type === 'user') holdings.users.delete(object as User);
+      if (type === 'user' || type === 'group') holdings.removeAccount(object as User | Group);
+      if (type === 'domain') holdings.domains.delete(object as Domain);
+      if (type === 'member') holdings.members.delete(object as Member);
+      if (type === 'alias') {
+        const user = holdings.user(id) as User;
+        user.aliases = user.aliases.filter((alias) => alias !== id);
+      }
       if (type === 'admin') Object.assign(held('user', id), { isAdmin: false });
       if (type === 'verification') holdings.setOwners(id.slice('dns://'.length), []);
     },
 
     acceptTerms(customer) {
+      holdings.acceptedTerms.add(customerIdOf(customer));
       for (const subscription of holdings.subscriptionsOf(customerIdOf(customer))) {
         subscription.suspensionReasons = subscription.suspensionReasons.filter(
           (reason) => reason !== 'PENDING_TOS_ACCEPTANCE',
         );
       }
     },
+
+    canSignIn(email, password) {
+      const user = holdings.user(email);
+      return !!user && !user.suspended && holdings.passwords.get(user) === password;
+    },
+
+    issueTransferToken(customer) {
+      const token = randomBytes(8).toString('hex');
+      holdings.transferTokens.set(customerIdOf(customer), token);
+      return token;
+    },
+
+    endTerm(customer) {
+      const customerId = customerIdOf(customer);
+      const users = holdings.usersOf(customerId).length;
+      for (const subscription of holdings.subscriptionsOf(customerId)) {
+        if (!isAnnual(subscription.planName)) continue;
+        const subscriptionId = holdings.nextId();
+        Object.assign(subscription, renewed(subscription, users), { subscriptionId });
+      }
+    },
   };
+}
+
+function renewed(subscription: Subscription, users: number): Partial<Subscription> {
+  const { renewalType = '', suspensionReasons, planName } = subscription;
+  const termEndTime = Date.now() - 1;
+  if (suspensionReasons.length > 0) return { termEndTime };
+  if (renewalType === 'CANCEL')
+    return { termEndTime, suspensionReasons: ['RENEWAL_WITH_TYPE_CANCEL'] };
+  if (renewalType === 'SWITCH_TO_PAY_AS_YOU_GO') return beginPlan('FLEXIBLE');
+  const [payment] = /(MONTHLY|YEARLY)_PAY$/.exec(renewalType) ?? [];
+  const seats = renewalType.startsWith('AUTO') ? subscription.seats : Math.max(1, users);
+  return { ...beginPlan(payment ? `ANNUAL_${payment}` : planName, renewalType), seats };
 }

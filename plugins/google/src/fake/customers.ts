@@ -1,6 +1,6 @@
 import { z } from '@provisio/core';
 import type { Route, StandInRequest } from '@provisio/stand-in';
-import { ApiError, parseBody } from './api-error.js';
+import { ApiError, invalid, parseBody } from './api-error.js';
 import type { Customer, Holdings } from './holdings.js';
 
 const required = z.string().min(1).max(255);
@@ -40,29 +40,45 @@ const body = z
 
 export const customerNotFound = () => new ApiError(404, 'notFound', 'Customer not found');
 
+export const notManaged = () => new ApiError(403, 'forbidden', 'Forbidden');
+
+/** The customer, if the request has their transfer token. Undefined if it has none. */
+export function transferringCustomer(holdings: Holdings, { query }: StandInRequest, key: string) {
+  const token = query.get('customerAuthToken');
+  if (token === null) return undefined;
+  const customer = holdings.customer(key);
+  if (!customer || holdings.transferTokens.get(customer.customerId) !== token) throw notManaged();
+  return customer;
+}
+
 export function managedCustomer(holdings: Holdings, idOrDomain: string): Customer {
   const customer = holdings.customer(idOrDomain);
   if (!customer) throw customerNotFound();
-  if (customer.managedBy !== 'this-reseller') throw new ApiError(403, 'forbidden', 'Forbidden');
+  if (customer.managedBy !== 'this-reseller') throw notManaged();
   return customer;
 }
 
 export function customerRoutes(holdings: Holdings): Record<string, Route> {
-  function show({ managedBy, ...customer }: Customer) {
+  function show(held: Customer) {
+    const { managedBy, domainVerified, ...customer } = held;
     const { customerId, customerDomain } = customer;
     const stub = { kind: 'reseller#customer', customerId, customerDomain, customerType: 'domain' };
     if (managedBy !== 'this-reseller') return { status: 200, json: stub };
-    const owners = holdings.sites.get(customerDomain)?.owners ?? [];
-    const customerDomainVerified = holdings
-      .usersOf(customerId)
-      .some((user) => user.isAdmin && owners.includes(user.primaryEmail));
+    const customerDomainVerified = holdings.isVerified(held, customerDomain);
     const postalAddress = { kind: 'customers#address', ...customer.postalAddress };
     return { status: 200, json: { ...stub, ...customer, postalAddress, customerDomainVerified } };
   }
 
   function insert(request: StandInRequest) {
-    const fields = parseBody(request, body, 403);
-    if (holdings.customer(fields.customerDomain)) {
+    const fields = parseBody(request, body);
+    const transferring = transferringCustomer(holdings, request, fields.customerDomain);
+    if (transferring && transferring.managedBy !== 'this-reseller') {
+      for (const each of holdings.subscriptionsOf(transferring.customerId)) {
+        each.soldBy ??= transferring.managedBy;
+      }
+      return show(Object.assign(transferring, fields, { managedBy: 'this-reseller' }));
+    }
+    if (holdings.ownerOf(fields.customerDomain)) {
       throw new ApiError(409, 'duplicate', 'Resource already exists');
     }
     const customer = holdings.addCustomer({ ...fields, managedBy: 'this-reseller' });
@@ -81,9 +97,9 @@ export function customerRoutes(holdings: Holdings): Record<string, Route> {
 
   function replace(request: StandInRequest, key: string) {
     const customer = managedCustomer(holdings, key);
-    const fields = parseBody(request, body, 403);
+    const fields = parseBody(request, body);
     if (fields.customerDomain !== customer.customerDomain) {
-      throw new ApiError(403, 'invalid', 'customerDomain cannot be changed here');
+      throw invalid('customerDomain cannot be changed here');
     }
     return show(Object.assign(customer, { phoneNumber: undefined }, fields));
   }

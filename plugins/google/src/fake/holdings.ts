@@ -5,7 +5,9 @@ export interface Customer {
   customerId: string;
   customerDomain: string;
   /** `teams`: several email-verified customers share the domain. */
-  managedBy: 'this-reseller' | 'another-reseller' | 'teams';
+  managedBy: 'this-reseller' | 'another-reseller' | 'google' | 'teams';
+  /** It verified its primary domain without this reseller. */
+  domainVerified?: boolean;
   alternateEmail?: string;
   phoneNumber?: string;
   postalAddress?: Record<string, string | undefined>;
@@ -21,6 +23,11 @@ export interface Subscription {
   isInTrial: boolean;
   suspensionReasons: string[];
   creationTime: number;
+  /** These two are for annual plans. */
+  renewalType?: string;
+  termEndTime?: number;
+  /** Who bills for it, if not this reseller. */
+  soldBy?: Customer['managedBy'];
 }
 
 export interface User {
@@ -33,7 +40,30 @@ export interface User {
   isAdmin: boolean;
   suspended: boolean;
   changePasswordAtNextLogin: boolean;
+  recoveryEmail?: string;
   creationTime: string;
+}
+
+/** A domain other than the customer's primary one. */
+export interface Domain {
+  customerId: string;
+  domainName: string;
+}
+
+export interface Group {
+  id: string;
+  customerId: string;
+  email: string;
+  name: string;
+  description: string;
+}
+
+export interface Member {
+  groupId: string;
+  /** The user's or group's id. An outsider gets one too. */
+  id: string;
+  email: string;
+  role: string;
 }
 
 export interface Site {
@@ -49,7 +79,16 @@ export class Holdings {
   readonly customers = new Set<Customer>();
   readonly subscriptions = new Set<Subscription>();
   readonly users = new Set<User>();
+  readonly domains = new Set<Domain>();
+  readonly groups = new Set<Group>();
+  readonly members = new Set<Member>();
   readonly sites = new Map<string, Site>();
+  /** The aliases that were asked for, as opposed to those that a rename left. */
+  readonly addedAliases = new Set<string>();
+  readonly passwords = new WeakMap<User, string>();
+  /** These two are by customer id. */
+  readonly transferTokens = new Map<string, string>();
+  readonly acceptedTerms = new Set<string>();
   private readonly lagLeft = new WeakMap<object, Lag>();
   private serial = 1_000;
   private lastTime = 0;
@@ -91,6 +130,27 @@ export class Holdings {
     );
   }
 
+  group(key: string): Group | undefined {
+    return [...this.groups].find((each) => [each.id, each.email].includes(key.toLowerCase()));
+  }
+
+  /** The customer that has this domain, as its primary one or not. */
+  ownerOf(domain: string): Customer | undefined {
+    const added = [...this.domains].find(({ domainName }) => domainName === domain);
+    return this.customer(added?.customerId ?? domain);
+  }
+
+  /** Google counts a domain as verified for a customer once one of its admins owns the site. */
+  isVerified({ customerId, customerDomain, domainVerified }: Customer, domain: string): boolean {
+    if (domainVerified && domain === customerDomain) return true;
+    const owners = this.sites.get(domain)?.owners ?? [];
+    return this.adminsOf(customerId).some(({ primaryEmail }) => owners.includes(primaryEmail));
+  }
+
+  adminsOf(customerId: string): User[] {
+    return this.usersOf(customerId).filter(({ isAdmin }) => isAdmin);
+  }
+
   usersOf(customerId: string): User[] {
     return [...this.users].filter((each) => each.customerId === customerId);
   }
@@ -112,7 +172,7 @@ export class Holdings {
     const subscription = {
       subscriptionId: this.nextId(),
       isInTrial: fields.planName === 'TRIAL',
-      suspensionReasons: this.quirks.pendingTerms ? ['PENDING_TOS_ACCEPTANCE'] : [],
+      suspensionReasons: [],
       creationTime: this.nextTime(),
       ...fields,
     };
@@ -142,6 +202,16 @@ export class Holdings {
     for (const site of this.sites.values()) {
       site.owners = site.owners.map((owner) => (owner === old ? email : owner));
     }
+    for (const member of this.members) if (member.id === user.id) member.email = email;
+  }
+
+  /** Removes a user or a group, with the memberships that it is on either side of. */
+  removeAccount(account: User | Group): void {
+    this.users.delete(account as User);
+    this.groups.delete(account as Group);
+    for (const member of this.members) {
+      if ([member.id, member.groupId].includes(account.id)) this.members.delete(member);
+    }
   }
 
   /** A site with no owner is no longer verified. */
@@ -152,12 +222,16 @@ export class Holdings {
     return site;
   }
 
-  /** The live objects themselves, under the plugin's names and ids. */
+  /** The live objects themselves, under the plugin's names and ids. Not what Google bills itself. */
   entries(): RemoteObject[] {
     const admins = [...this.users].filter(({ isAdmin }) => isAdmin);
+    const resold = [...this.subscriptions].filter(({ soldBy }) => soldBy !== 'google');
+    const aliases = [...this.users].flatMap(({ id, aliases }) =>
+      aliases.filter((alias) => this.addedAliases.has(alias)).map((alias) => ({ id, alias })),
+    );
     return [
       ...[...this.customers].map((data) => ({ type: 'customer', id: data.customerId, data })),
-      ...[...this.subscriptions].map((data) => ({
+      ...resold.map((data) => ({
         type: 'subscription',
         id: `${data.customerId}/${data.skuId}`,
         data,
@@ -169,6 +243,14 @@ export class Holdings {
         id: `dns://${data.domain}`,
         data,
       })),
+      ...[...this.domains].map((data) => ({ type: 'domain', id: data.domainName, data })),
+      ...[...this.groups].map((data) => ({ type: 'group', id: data.id, data })),
+      ...[...this.members].map((data) => ({
+        type: 'member',
+        id: `${data.groupId}/${data.id}`,
+        data,
+      })),
+      ...aliases.map((data) => ({ type: 'alias', id: data.alias, data })),
     ];
   }
 }

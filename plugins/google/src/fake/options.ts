@@ -2,7 +2,7 @@
 export interface Lag {
   /** Reads of a new customer that answer 404. */
   customerReads?: number;
-  /** Subscription calls (404) and user creates (403) that do not know a new customer. */
+  /** Subscription calls (404) and Directory calls (403) that do not know a new customer. */
   customerUses?: number;
   /** Lists that leave out a new subscription. */
   subscriptionLists?: number;
@@ -16,16 +16,18 @@ export interface Lag {
   dnsLookUps?: number;
 }
 
-/** Behaviour that Google shows only at times, or that it does not document. All off by default. */
+/** What Google documents is on by default. What it shows only at times is off. */
 export interface GoogleQuirks {
   lag?: Lag;
   /** Caps a page of subscriptions below what `maxResults` asks for. */
   pageSize?: number;
-  /** New subscriptions are suspended until `acceptTerms`. */
+  /** On by default: a new customer's Workspace subscription is suspended until `acceptTerms`. */
   pendingTerms?: boolean;
+  /** SKUs whose terms the reseller has not accepted, so that an order for one is 412. */
+  notResellable?: readonly string[];
   /** Ordering a SKU again overwrites the subscription, in place of answering 409. */
   overwriteSubscriptions?: boolean;
-  /** `deletionType=cancel` is refused. */
+  /** `deletionType=cancel` is refused. By default for Workspace, and not for add-ons. */
   refuseCancel?: boolean;
   /** A customer's only super admin can be neither demoted nor deleted. */
   protectLastAdmin?: boolean;
@@ -38,7 +40,7 @@ export interface GoogleStandInOptions extends GoogleQuirks {
   resolveTxt?: (name: string) => readonly string[] | Promise<readonly string[]>;
   /** A DNS server on a loopback address, to ask for TXT records. */
   dns?: { host: string; port: number };
-  /** The scopes that the service account was delegated. By default those of all three APIs. */
+  /** The scopes that the service account was delegated. By default all that the plugin can use. */
   delegatedScopes?: readonly string[];
   /** 3600 by default. */
   tokenLifetimeSeconds?: number;

@@ -55,12 +55,12 @@ export function siteVerificationRoutes(
   }
 
   function getToken(request: StandInRequest) {
-    const { identifier } = parseBody(request, tokenBody, 400).site;
+    const { identifier } = parseBody(request, tokenBody).site;
     return { status: 200, json: { method: 'DNS_TXT', token: tokenFor(caller, identifier) } };
   }
 
   async function verify(request: StandInRequest) {
-    const { site, owners } = parseBody(request, resourceBody, 400);
+    const { site, owners } = parseBody(request, resourceBody);
     if (request.query.get('verificationMethod') !== 'DNS_TXT') {
       throw badRequest('Invalid verificationMethod.');
     }
@@ -79,7 +79,7 @@ export function siteVerificationRoutes(
 
   async function setOwners(request: StandInRequest, id: string) {
     const { domain, owners: before } = owned(id);
-    const { owners } = parseBody(request, resourceBody, 400);
+    const { owners } = parseBody(request, resourceBody);
     const dropped = before.filter((owner) => !owners.includes(owner));
     if (dropped.includes(caller) || (await anyHasToken(dropped, domain))) {
       throw badRequest('You cannot remove an owner whose verification token is still in place.');

@@ -8,6 +8,8 @@ import type { GoogleStandInOptions } from './options.js';
 export const CLIENT_EMAIL = 'provisio@stand-in.iam.gserviceaccount.example';
 export const RESELLER_ADMIN = 'admin@reseller.example';
 const OTHER_RESELLER_ADMIN = 'second-admin@reseller.example';
+/** An admin of the reseller who is no super administrator. */
+export const DELEGATED_ADMIN = 'helpdesk@reseller.example';
 const CLOCK_SKEW_SECONDS = 300;
 
 export const scope = (name: string) => `https://www.googleapis.com/auth/${name}`;
@@ -75,16 +77,19 @@ export class TokenEndpoint {
     return grant.subject;
   }
 
+  isDelegated(url: string): boolean {
+    const parts = ['user', 'group', 'domain'].map((part) => `admin.directory.${part}`);
+    const byDefault = ['apps.order', 'siteverification', ...parts].map(scope);
+    return (this.options.delegatedScopes ?? byDefault).includes(url);
+  }
+
   expireAll(): void {
     this.grants.clear();
   }
 
   private checkScopes({ sub }: JWTPayload, scopes: string[]): StandInReply | undefined {
     if (scopes.length === 0) return deny(400, 'invalid_scope', 'Empty or missing scope.');
-    const delegated =
-      this.options.delegatedScopes ??
-      ['apps.order', 'siteverification', 'admin.directory.user'].map(scope);
-    if (!sub || scopes.every((each) => delegated.includes(each))) return undefined;
+    if (!sub || scopes.every((each) => this.isDelegated(each))) return undefined;
     const description = 'Client is unauthorized to retrieve access tokens using this method.';
     return deny(401, 'unauthorized_client', description);
   }
@@ -110,7 +115,7 @@ function checkClaims({ iss, aud, sub, iat = 0, exp = 0 }: JWTPayload): StandInRe
   if (exp - iat > 3_600 || exp < now || iat > now + CLOCK_SKEW_SECONDS) {
     return invalid('Invalid JWT: Token must be a short-lived token (60 minutes).');
   }
-  if (sub !== undefined && ![RESELLER_ADMIN, OTHER_RESELLER_ADMIN].includes(sub)) {
+  if (sub !== undefined && ![RESELLER_ADMIN, OTHER_RESELLER_ADMIN, DELEGATED_ADMIN].includes(sub)) {
     return invalid('Invalid email or User ID');
   }
   return undefined;

@@ -1,18 +1,19 @@
 import { z } from '@provisio/core';
 import type { Route, StandInRequest } from '@provisio/stand-in';
-import { ApiError, parseBody } from './api-error.js';
+import { ApiError, invalid, parseBody } from './api-error.js';
+import { isWorkspace } from './catalogue.js';
+import { address, administered, customerForAddress, domainOf } from './directory.js';
+import { duplicate, forbidden, notFound } from './directory.js';
 import type { Holdings, User } from './holdings.js';
+import { DELEGATED_ADMIN } from './token-endpoint.js';
 
 const namePart = z.string().min(1).max(60);
 const name = z.strictObject({ givenName: namePart, familyName: namePart });
 const text = z.string().optional();
 
 const insertBody = z.strictObject({
-  primaryEmail: z
-    .string()
-    .toLowerCase()
-    .regex(/^[\w'.-]{1,64}@[a-z0-9.-]+$/),
-  password: z.string().min(8).max(100),
+  primaryEmail: address,
+  password: z.string().regex(/^\p{ASCII}{8,100}$/u, 'Invalid Password'),
   name,
   externalIds: z
     .array(z.strictObject({ type: text, customType: text, value: text }))
@@ -20,16 +21,18 @@ const insertBody = z.strictObject({
     .optional(),
   suspended: z.boolean().optional(),
   changePasswordAtNextLogin: z.boolean().optional(),
+  // An empty one clears it.
+  recoveryEmail: z
+    .email()
+    .or(z.literal('').transform(() => undefined))
+    .optional(),
   // Accepted, and silently ignored.
   isAdmin: z.boolean().optional(),
 });
 
 const updateBody = insertBody.extend({ name: name.partial() }).partial();
 
-const notFound = () => new ApiError(404, 'notFound', 'Resource Not Found: userKey');
-const duplicate = () => new ApiError(409, 'duplicate', 'Entity already exists.');
-const forbidden = () =>
-  new ApiError(403, 'forbidden', 'Not Authorized to access this resource/api');
+const MOST_ALIASES = 30;
 
 function show({ aliases, ...user }: User) {
   const fullName = `${user.name.givenName} ${user.name.familyName}`;
@@ -42,19 +45,12 @@ function show({ aliases, ...user }: User) {
   return { status: 200, json };
 }
 
-export function userRoutes(holdings: Holdings): Record<string, Route> {
-  function administered(idOrDomain: string) {
-    const customer = holdings.customer(idOrDomain);
-    if (customer?.managedBy !== 'this-reseller') throw forbidden();
-    return customer;
-  }
-
-  const customerOf = (email: string) => administered(email.slice(email.indexOf('@') + 1));
-
+export function userRoutes(holdings: Holdings, caller: string): Record<string, Route> {
   function existing(key: string): User {
     const user = holdings.user(key);
-    if (!user) throw notFound();
-    administered(user.customerId);
+    if (user) administered(holdings, user.customerId);
+    else if (holdings.ownerOf(domainOf(key))) administered(holdings, domainOf(key));
+    if (!user) throw notFound('userKey');
     return user;
   }
 
@@ -66,19 +62,21 @@ export function userRoutes(holdings: Holdings): Record<string, Route> {
     return user;
   }
 
-  function keepLastAdmin(user: User): void {
-    const admins = holdings.usersOf(user.customerId).filter(({ isAdmin }) => isAdmin);
-    if (holdings.quirks.protectLastAdmin && user.isAdmin && admins.length === 1) {
-      throw new ApiError(400, 'invalid', 'The only super admin cannot be removed.');
+  function keepLastAdmin({ isAdmin, customerId }: User): void {
+    if (holdings.quirks.protectLastAdmin && isAdmin && holdings.adminsOf(customerId).length === 1) {
+      throw invalid('The only super admin cannot be removed.');
     }
   }
 
   function insert(request: StandInRequest) {
-    const { password, isAdmin, ...fields } = parseBody(request, insertBody, 400);
-    const customer = customerOf(fields.primaryEmail);
-    if (holdings.lags(customer, 'customerUses')) throw forbidden();
-    if (holdings.user(fields.primaryEmail)) throw duplicate();
-    const user = holdings.addUser({ ...fields, customerId: customer.customerId });
+    const { password, isAdmin, ...fields } = parseBody(request, insertBody);
+    const { customerId } = customerForAddress(holdings, fields.primaryEmail);
+    const edition = holdings.subscriptionsOf(customerId).find(({ skuId }) => isWorkspace(skuId));
+    if (edition && holdings.usersOf(customerId).length >= edition.seats) {
+      throw new ApiError(412, 'limitExceeded', 'Domain user limit reached. Contact Support.');
+    }
+    const user = holdings.addUser({ ...fields, customerId });
+    holdings.passwords.set(user, password);
     holdings.startLag(user);
     return show(user);
   }
@@ -86,17 +84,29 @@ export function userRoutes(holdings: Holdings): Record<string, Route> {
   function get(_: StandInRequest, key: string) {
     const user = existing(key);
     if (!holdings.lags(user, 'userReads')) return show(user);
-    throw holdings.quirks.lag?.userReadStatus === 403 ? forbidden() : notFound();
+    throw holdings.quirks.lag?.userReadStatus === 403 ? forbidden() : notFound('userKey');
+  }
+
+  function list({ query }: StandInRequest) {
+    const users = holdings.usersOf(administered(holdings, query.get('customer') ?? '').customerId);
+    const start = Number(query.get('pageToken') ?? 0);
+    const asked = Number(query.get('maxResults') ?? 100);
+    if (!(asked >= 1 && asked <= 500 && start >= 0)) throw invalid('Invalid Input');
+    const end = start + Math.min(asked, holdings.quirks.pageSize ?? asked);
+    const page = users.slice(start, end).map((user) => show(user).json);
+    const nextPageToken = end < users.length ? String(end) : undefined;
+    return { status: 200, json: { users: page.length > 0 ? page : undefined, nextPageToken } };
   }
 
   function update(request: StandInRequest, key: string) {
     const user = writable(key);
-    const { password, isAdmin, primaryEmail, name, ...rest } = parseBody(request, updateBody, 400);
+    const { password, isAdmin, primaryEmail, name, ...rest } = parseBody(request, updateBody);
     if (primaryEmail && primaryEmail !== user.primaryEmail) {
-      if (customerOf(primaryEmail).customerId !== user.customerId) throw forbidden();
-      if ((holdings.user(primaryEmail) ?? user) !== user) throw duplicate();
+      const { customerId } = customerForAddress(holdings, primaryEmail, user);
+      if (customerId !== user.customerId) throw forbidden();
       holdings.renameUser(user, primaryEmail);
     }
+    if (password) holdings.passwords.set(user, password);
     Object.assign(user, rest, { name: { ...user.name, ...name } });
     if (holdings.quirks.conflictOnUpdate) throw duplicate();
     return show(user);
@@ -104,7 +114,8 @@ export function userRoutes(holdings: Holdings): Record<string, Route> {
 
   function makeAdmin(request: StandInRequest, key: string) {
     const user = writable(key);
-    const { status } = parseBody(request, z.strictObject({ status: z.boolean() }), 400);
+    if (caller === DELEGATED_ADMIN) throw forbidden();
+    const { status } = parseBody(request, z.strictObject({ status: z.boolean() }));
     if (!status) keepLastAdmin(user);
     user.isAdmin = status;
     return { status: 204 };
@@ -113,15 +124,41 @@ export function userRoutes(holdings: Holdings): Record<string, Route> {
   function remove(_: StandInRequest, key: string) {
     const user = writable(key);
     keepLastAdmin(user);
-    holdings.users.delete(user);
+    holdings.removeAccount(user);
+    return { status: 204 };
+  }
+
+  function addAlias(request: StandInRequest, key: string) {
+    const user = writable(key);
+    const { alias } = parseBody(request, z.strictObject({ alias: address }));
+    const customer = customerForAddress(holdings, alias);
+    if (customer.customerId !== user.customerId) throw invalid('Invalid Input: alias');
+    if (!holdings.isVerified(customer, domainOf(alias)))
+      throw invalid('The domain is not verified.');
+    if (user.aliases.length >= MOST_ALIASES) throw invalid('Alias limit exceeded.');
+    user.aliases = [...user.aliases, alias];
+    holdings.addedAliases.add(alias);
+    const { id, primaryEmail } = user;
+    return { status: 201, json: { kind: 'admin#directory#alias', id, primaryEmail, alias } };
+  }
+
+  function removeAlias(_: StandInRequest, key: string, alias: string) {
+    const user = writable(key);
+    // Google does not document this reply. A 404 would be the easier one to get right.
+    if (!user.aliases.includes(alias)) throw invalid('Invalid Input: resource_id');
+    user.aliases = user.aliases.filter((each) => each !== alias);
+    holdings.addedAliases.delete(alias);
     return { status: 204 };
   }
 
   return {
     'POST /users': insert,
+    'GET /users': list,
     'GET /users/:key': get,
     'PUT /users/:key': update,
     'DELETE /users/:key': remove,
     'POST /users/:key/makeAdmin': makeAdmin,
+    'POST /users/:key/aliases': addAlias,
+    'DELETE /users/:key/aliases/:alias': removeAlias,
   };
 }
