@@ -1,4 +1,4 @@
-import { z, type Classify } from '@provisio/core';
+import { HttpError, StepError, z, type Classify } from '@provisio/core';
 import type { Config } from './config.js';
 
 const errorBody = z.object({
@@ -26,16 +26,17 @@ export function readError(body: unknown): { message: string; reasons: string[] }
 }
 
 /** Google's 403 is bad input or throttling, and its 503 an outage or throttling: reasons tell. */
-export function classifyByReason({ throttleDelayMs }: Config): Classify {
-  return ({ status, headers, body }) => {
+export function classifyByReason({ throttleDelayMs, directoryUrl }: Config): Classify {
+  return ({ status, headers, body, url }) => {
     const { reasons } = readError(body);
     const throttled = reasons.some((reason) => THROTTLING_REASONS.includes(reason));
     if (throttled && THROTTLING_STATUSES.includes(status)) {
       if (headers['retry-after']) return 'try-later';
       return { outcome: 'try-later', retryAfterMs: throttleDelayMs };
     }
-    // "User creation is not complete."
-    if (status === 412 && reasons.includes('conditionNotMet')) return 'not-yet';
+    // "User creation is not complete." The Reseller API's 412 has the same reason, and is for good.
+    const isEarly = status === 412 && reasons.includes('conditionNotMet');
+    if (isEarly && url.href.startsWith(new URL(directoryUrl).href)) return 'not-yet';
     // A web page for a 404 means a wrong base URL, and says nothing about the object.
     if (status === 404 && typeof body === 'string') return 'refused';
     return undefined;
@@ -47,14 +48,22 @@ export const waitWhileNotFound: Classify = ({ status, body }) =>
   status === 404 && typeof body !== 'string' ? 'not-yet' : undefined;
 
 /** Polls a 400 whose message says that Google's resolvers have not caught up. */
-export function waitWhileMessage(pattern: RegExp): Classify {
+export function waitWhileMessage(pattern: RegExp, message: string): Classify {
   return ({ status, body }) =>
-    status === 400 && pattern.test(readError(body).message) ? 'not-yet' : undefined;
+    status === 400 && pattern.test(readError(body).message)
+      ? { outcome: 'not-yet', message }
+      : undefined;
 }
 
-/**
- * The Directory API gives one 403 for a customer or user that is too new and for a missing right.
- * Trying again uses up attempts, so the second case still ends, with Google's message.
- */
-export const retryNotAuthorized: Classify = ({ status, body }) =>
-  status === 403 && /^Not Authorized/i.test(readError(body).message) ? 'try-later' : undefined;
+export const hasStatus = (error: unknown, status: number): error is HttpError =>
+  error instanceof HttpError && error.status === status && error.code === 'refused';
+
+/** Adds advice to Google's refusal with this status. */
+export async function advising<Result>(status: number, advice: string, call: Promise<Result>) {
+  try {
+    return await call;
+  } catch (error) {
+    if (!hasStatus(error, status)) throw error;
+    throw new StepError('refused', `${error.message} ${advice}`, { cause: error });
+  }
+}

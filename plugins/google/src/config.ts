@@ -21,7 +21,9 @@ export const config = z.strictObject({
   }),
   /** The admin of the reseller's own domain whom the service account acts as. */
   subject: z.email().toLowerCase(),
-  /** How a subscription is removed. */
+  /** Delegated beyond the three that a signup needs: for groups, and for further domains. */
+  extraScopes: z.array(z.enum(['admin.directory.group', 'admin.directory.domain'])).default([]),
+  /** How an add-on is removed. Workspace itself can only be handed back to Google. */
   deletionType: z.enum(['cancel', 'transfer_to_direct']).default('cancel'),
   resellerUrl: url.default('https://reseller.googleapis.com/apps/reseller/v1'),
   directoryUrl: url.default('https://admin.googleapis.com/admin/directory/v1'),

@@ -2,8 +2,12 @@ import { defineProvider } from '@provisio/core';
 import { classifyByReason } from './classify.js';
 import { config } from './config.js';
 import { admin } from './resources/admin.js';
+import { alias } from './resources/alias.js';
 import { customer } from './resources/customer.js';
-import { subscription } from './resources/subscription.js';
+import { domain } from './resources/domain.js';
+import { group } from './resources/group.js';
+import { member } from './resources/member.js';
+import { subscription } from './resources/subscription/index.js';
 import { token } from './resources/token.js';
 import { user } from './resources/user.js';
 import { verification } from './resources/verification.js';
@@ -26,6 +30,10 @@ const plugin = defineProvider({
     admin: admin(resource),
     token: token(resource),
     verification: verification(resource),
+    domain: domain(resource),
+    group: group(resource),
+    member: member(resource),
+    alias: alias(resource),
   }),
 });
 

@@ -3,11 +3,10 @@ import { z, type Classify, type Http } from '@provisio/core';
 import { SignJWT } from 'jose';
 import type { Config } from './config.js';
 
-const SCOPES = [
-  'https://www.googleapis.com/auth/apps.order',
-  'https://www.googleapis.com/auth/siteverification',
-  'https://www.googleapis.com/auth/admin.directory.user',
-];
+const scopesOf = ({ extraScopes }: Config) =>
+  ['apps.order', 'siteverification', 'admin.directory.user', ...extraScopes].map(
+    (name) => `https://www.googleapis.com/auth/${name}`,
+  );
 
 // As in Google's own libraries, the audience stays the same whatever `token_uri` is.
 const AUDIENCE = 'https://oauth2.googleapis.com/token';
@@ -29,9 +28,10 @@ export async function signIn(http: Http, config: Config) {
   return { token: reply.access_token, expiresInMs };
 }
 
-function signAssertion({ serviceAccount, subject }: Config): Promise<string> {
+function signAssertion(config: Config): Promise<string> {
+  const { serviceAccount, subject } = config;
   const now = Math.floor(Date.now() / 1_000);
-  return new SignJWT({ scope: SCOPES.join(' ') })
+  return new SignJWT({ scope: scopesOf(config).join(' ') })
     .setProtectedHeader({ alg: 'RS256', typ: 'JWT', kid: serviceAccount.private_key_id })
     .setIssuer(serviceAccount.client_email)
     .setSubject(subject)
@@ -41,7 +41,8 @@ function signAssertion({ serviceAccount, subject }: Config): Promise<string> {
     .sign(createPrivateKey(serviceAccount.private_key));
 }
 
-function classifyDenial({ serviceAccount, subject }: Config): Classify {
+function classifyDenial(config: Config): Classify {
+  const { serviceAccount, subject } = config;
   return ({ status, body }) => {
     if (status < 300) return undefined;
     const denied = denial.safeParse(body).data;
@@ -49,7 +50,7 @@ function classifyDenial({ serviceAccount, subject }: Config): Classify {
     const cause = denied ? `${denied.error}: ${denied.error_description}` : `HTTP ${status}`;
     const advice =
       denied?.error === 'unauthorized_client'
-        ? ` Give it domain-wide delegation for ${SCOPES.join(', ')}.`
+        ? ` Give it domain-wide delegation for ${scopesOf(config).join(', ')}.`
         : '';
     return {
       outcome: passing || denied?.error === 'internal_failure' ? 'try-later' : 'refused',

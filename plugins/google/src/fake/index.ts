@@ -9,6 +9,7 @@ import { tokenFor } from './site-verification.js';
 import {
   CLIENT_EMAIL,
   RESELLER_ADMIN,
+  scope,
   serviceAccountKeys,
   TokenEndpoint,
 } from './token-endpoint.js';
@@ -28,6 +29,8 @@ export interface GoogleStandIn extends StandInService<z.input<typeof config>>, B
   /** Makes every access token issued so far answer 401. */
   expireTokens(): void;
 }
+
+const EXTRA_SCOPES = ['admin.directory.group', 'admin.directory.domain'] as const;
 
 /** A stand-in for Google's OAuth server and its Reseller, Directory and Site Verification APIs. */
 export async function startGoogleStandIn(given: GoogleStandInOptions = {}): Promise<GoogleStandIn> {
@@ -49,6 +52,7 @@ export async function startGoogleStandIn(given: GoogleStandInOptions = {}): Prom
         token_uri: `${server.url}/token`,
       },
       subject: RESELLER_ADMIN,
+      extraScopes: EXTRA_SCOPES.filter((name) => tokens.isDelegated(scope(name))),
       resellerUrl: server.url + APIS.reseller.base,
       directoryUrl: server.url + APIS.directory.base,
       siteVerificationUrl: server.url + APIS.siteVerification.base,

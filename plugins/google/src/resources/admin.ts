@@ -1,8 +1,20 @@
 import { StepError, z, type ResourceBuilder } from '@provisio/core';
 import { waitWhileNotFound } from '../classify.js';
 import type { Config } from '../config.js';
+import { directory, getUser, isLastAdmin, lookUpUser } from '../directory.js';
 import { doubtingGone, LAG_POLL, SETTLE_MS } from '../lag.js';
-import { directory, getUser, lookUpUser, userState } from './user.js';
+import { inCustomer, removeFrom, type Caller } from '../management.js';
+import { LAST_ADMIN, userState } from './user.js';
+
+type Context = Caller & { needs: { user: z.output<typeof userState> } };
+
+const fetchUser = (context: Context) =>
+  doubtingGone({ config: context.config, state: context.needs.user }, () =>
+    getUser(context, context.needs.user.id),
+  );
+
+const lookUp = (context: Context, userKey: string) =>
+  inCustomer(context, context.needs.user.customerId, () => lookUpUser(context, userKey));
 
 export const admin = (resource: ResourceBuilder<Config>) =>
   resource({
@@ -15,42 +27,49 @@ export const admin = (resource: ResourceBuilder<Config>) =>
     poll: LAG_POLL,
     // Promoting an admin succeeds, so only a look beforehand shows whose doing the role is.
     lookFirst: true,
-    lock: ({ needs }) => `admin:${needs.user.id}`,
+    // By customer, or two admins who are demoted at once would each count on the other to stay.
+    lock: ({ needs }) => `admins:${needs.user?.customerId}`,
 
     async create(context) {
-      const { id } = context.needs.user;
-      await directory(context).post(['users', id, 'makeAdmin'], {
-        json: { status: true },
-        classify: waitWhileNotFound,
-      });
+      const { id, customerId } = context.needs.user;
+      await inCustomer(context, customerId, () =>
+        directory(context).post(['users', id, 'makeAdmin'], {
+          json: { status: true },
+          classify: waitWhileNotFound,
+        }),
+      );
       return { id };
     },
 
     async find(context) {
-      const found = await lookUpUser(context, context.needs.user.id);
+      const found = await lookUp(context, context.needs.user.id);
       return found?.isAdmin ? { is: 'present', state: { id: found.id } } : { is: 'absent' };
     },
 
     async read(context) {
-      const { config, needs, state } = context;
-      const found = await doubtingGone({ config, state: needs.user }, () =>
-        getUser(context, state.id),
-      );
+      // A role that was kept can outlast the record of its user, who has then been deleted.
+      if (context.needs.user?.id !== context.state.id) return undefined;
+      const { customerId } = context.needs.user;
+      const found = await inCustomer(context, customerId, () => fetchUser(context));
       return found.isAdmin ? { id: found.id } : undefined;
     },
 
     async readById(context) {
-      const found = await lookUpUser(context, context.id);
+      const found = await lookUp(context, context.id);
       if (found && found.id !== context.needs.user.id) {
         throw new StepError('refused', `${found.primaryEmail} is not the user of this account.`);
       }
       return found?.isAdmin ? { id: found.id } : undefined;
     },
 
-    delete(context) {
+    async delete(context) {
       const { config, needs, state } = context;
-      return doubtingGone({ config, state: needs.user }, () =>
-        directory(context).post(['users', state.id, 'makeAdmin'], { json: { status: false } }),
-      );
+      if (!needs.user) return;
+      return removeFrom(context, needs.user.customerId, async () => {
+        if (await isLastAdmin(context, await fetchUser(context))) return { kept: LAST_ADMIN };
+        await doubtingGone({ config, state: needs.user }, () =>
+          directory(context).post(['users', state.id, 'makeAdmin'], { json: { status: false } }),
+        );
+      });
     },
   });

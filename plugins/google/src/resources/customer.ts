@@ -1,8 +1,15 @@
-import { HttpError, StepError, z, type Http, type ResourceBuilder } from '@provisio/core';
-import { readError } from '../classify.js';
+import { HttpError, secret, StepError, z, type ResourceBuilder } from '@provisio/core';
+import { domainName } from '../address.js';
+import { advising, readError } from '../classify.js';
 import type { Config } from '../config.js';
-import { domainName } from '../domain-name.js';
 import { SETTLE_MS } from '../lag.js';
+import {
+  customerReply,
+  isManagedHere,
+  lookUpCustomer,
+  storedAddress,
+  type CustomerReply,
+} from '../management.js';
 
 const line = z.string().trim().min(1).max(255);
 
@@ -30,52 +37,30 @@ const input = address
       .string()
       .regex(/^\+\d[\d ().-]{6,}$/, 'Expected a phone number that starts with + and a country code')
       .optional(),
+    /** Takes over a customer of Google or of another reseller. Used by the create alone. */
+    transferToken: secret().min(1).optional(),
   })
   .refine(({ domain, alternateEmail }) => !alternateEmail.toLowerCase().endsWith(`@${domain}`), {
     path: ['alternateEmail'],
     message: "Must not be on the customer's own domain",
   });
 
-const text = z.string().optional();
-
-const storedAddress = z.object({
-  organizationName: text,
-  contactName: text,
-  addressLine1: text,
-  addressLine2: text,
-  addressLine3: text,
-  locality: text,
-  region: text,
-  postalCode: text,
-  countryCode: text,
-});
-
 export const customerState = storedAddress.extend({
   id: z.string(),
   domain: z.string(),
   domainVerified: z.boolean(),
-  alternateEmail: text,
-  phoneNumber: text,
-});
-
-const reply = z.object({
-  customerId: z.string(),
-  customerDomain: z.string(),
-  customerDomainVerified: z.boolean().default(false),
-  alternateEmail: text,
-  phoneNumber: text,
-  postalAddress: storedAddress.optional(),
+  alternateEmail: z.string().optional(),
+  phoneNumber: z.string().optional(),
 });
 
 type Input = z.output<typeof input>;
 type State = z.output<typeof customerState>;
-type Reply = z.output<typeof reply>;
 
-function toBody({ domain, alternateEmail, phoneNumber, ...postalAddress }: Input) {
+function toBody({ domain, alternateEmail, phoneNumber, transferToken, ...postalAddress }: Input) {
   return { customerDomain: domain, alternateEmail, phoneNumber, postalAddress };
 }
 
-function toState(customer: Reply): State {
+function toState(customer: CustomerReply): State {
   return {
     id: customer.customerId,
     domain: customer.customerDomain,
@@ -85,12 +70,6 @@ function toState(customer: Reply): State {
     ...customer.postalAddress,
   };
 }
-
-/** A customer of Google or of another reseller reads as a stub without these. */
-const isManagedHere = (customer: Reply) => !!(customer.postalAddress ?? customer.alternateEmail);
-
-const lookUp = (http: Http, idOrDomain: string) =>
-  http.lookUp(['customers', idOrDomain], { schema: reply });
 
 /** Whether these are the details that we send, give or take how Google may tidy them. */
 function hasDetails(state: State, wanted: Input): boolean {
@@ -102,28 +81,53 @@ function hasDetails(state: State, wanted: Input): boolean {
 const isHeldByTeams = (error: unknown) =>
   error instanceof HttpError && /Multiple teams exist/i.test(readError(error.body).message);
 
+const KEEPS_ITS_DOMAIN =
+  "Google does not let a reseller change a customer's primary domain. Add the new one as a further domain, verify it, and then move the users with emailDomain.";
+
+export const TOKEN_ADVICE =
+  'A transfer token is for one customer and one reseller, and lasts 30 days.';
+
 export const customer = (resource: ResourceBuilder<Config>) =>
   resource({
     description: 'A resold Google Workspace customer.',
     input,
     state: customerState,
-    immutable: ['domain'],
     volatile: ['domainVerified'],
     settleMs: SETTLE_MS,
     // A customer has no field that could carry a marker.
     lookFirst: true,
+    lock: ({ input }) => `customer:${input.domain}`,
 
-    async create({ http, input }) {
-      return toState(await http.post('customers', { json: toBody(input), schema: reply }));
+    consequences: ({ input, state }) => ({
+      // A second customer would start with no mail. The same one may have been renamed by hand.
+      domain: state && input.domain !== state.domain ? { refused: KEEPS_ITS_DOMAIN } : undefined,
+    }),
+
+    async create({ http, input, purpose }) {
+      const { transferToken: customerAuthToken } = input;
+      if (customerAuthToken && purpose === 'repair') {
+        throw new StepError(
+          'refused',
+          `${input.domain} has left, and a repair does not take it back.`,
+        );
+      }
+      const order = http.post('customers', {
+        query: { customerAuthToken },
+        json: toBody(input),
+        schema: customerReply,
+      });
+      return toState(await (customerAuthToken ? advising(403, TOKEN_ADVICE, order) : order));
     },
 
     async find({ http, input }) {
       try {
-        const found = await lookUp(http, input.domain);
+        const found = await lookUpCustomer(http, input.domain);
         if (!found) return { is: 'absent' };
-        if (!isManagedHere(found)) return { is: 'foreign' };
+        if (!isManagedHere(found)) return { is: input.transferToken ? 'absent' : 'foreign' };
         const state = toState(found);
-        return { is: hasDetails(state, input) ? 'present' : 'foreign', state };
+        // Google does not say whose details a customer has after a transfer.
+        const isAsAsked = input.transferToken !== undefined || hasDetails(state, input);
+        return { is: isAsAsked ? 'present' : 'foreign', state };
       } catch (error) {
         if (isHeldByTeams(error)) return { is: 'foreign' };
         throw error;
@@ -131,18 +135,18 @@ export const customer = (resource: ResourceBuilder<Config>) =>
     },
 
     async read({ http, state }) {
-      const found = await lookUp(http, state.id);
+      const found = await lookUpCustomer(http, state.id);
       return found && isManagedHere(found) ? toState(found) : undefined;
     },
 
     async update({ http, state, input }) {
-      const current = await http.get(['customers', state.id], { schema: reply });
+      const current = await http.get(['customers', state.id], { schema: customerReply });
       if (!isManagedHere(current)) {
         throw new StepError('refused', `This reseller no longer manages ${state.domain}.`);
       }
       // The customer may have changed its primary domain since; that is not ours to put back.
       const json = toBody({ ...input, domain: current.customerDomain });
-      return toState(await http.put(['customers', state.id], { json, schema: reply }));
+      return toState(await http.put(['customers', state.id], { json, schema: customerReply }));
     },
 
     delete: { impossible: 'Google has no way to delete a customer.' },

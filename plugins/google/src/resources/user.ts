@@ -1,23 +1,33 @@
 import { randomBytes } from 'node:crypto';
-import { secret, StepError, z, type Http, type ResourceBuilder } from '@provisio/core';
-import { retryNotAuthorized, waitWhileNotFound } from '../classify.js';
+import { secret, StepError, z, type ResourceBuilder } from '@provisio/core';
+import { domainName, partsOf, username } from '../address.js';
+import { waitWhileNotFound } from '../classify.js';
 import type { Config } from '../config.js';
+import { checkDomain, directory, getUser, isLastAdmin, lookUpUser } from '../directory.js';
+import { userReply, type UserReply } from '../directory.js';
 import { doubtingGone, LAG_POLL, SETTLE_MS } from '../lag.js';
+import { inCustomer, removeFrom, type Caller } from '../management.js';
 import { customerState } from './customer.js';
 
 const name = z.string().trim().min(1).max(60);
+const password = secret()
+  .min(8)
+  .max(100)
+  .regex(/^[ -~]*$/, 'Google takes only ASCII characters');
 
 const input = z.object({
-  /** The part before the @. The domain is the customer's, so no other customer can be reached. */
-  username: z
-    .string()
-    .toLowerCase()
-    .max(64)
-    .regex(/^[\w'-]+(\.[\w'-]+)*$/, "Expected the part before the @: letters, digits, . _ - and '"),
+  /** The part before the @. */
+  username,
+  /** One of the customer's verified domains. Its primary one by default. */
+  emailDomain: domainName.optional(),
   givenName: name,
   familyName: name,
   /** Used by the create alone. Without it the user gets a random one, which nobody is told. */
-  initialPassword: secret().min(8).max(100).optional(),
+  initialPassword: password.optional(),
+  /** Resets the password whenever it is given a new value. */
+  newPassword: password.optional(),
+  /** Where Google sends a link to set a password. */
+  recoveryEmail: z.email().optional(),
 });
 
 export const userState = z.object({
@@ -27,107 +37,157 @@ export const userState = z.object({
   givenName: z.string(),
   familyName: z.string(),
   suspended: z.boolean(),
+  recoveryEmail: z.string().optional(),
   createdAt: z.string().optional(),
 });
 
-const reply = z.object({
-  id: z.string(),
-  customerId: z.string(),
-  primaryEmail: z.string(),
-  name: z.object({ givenName: z.string(), familyName: z.string() }),
-  isAdmin: z.boolean().default(false),
-  suspended: z.boolean().default(false),
-  creationTime: z.string().optional(),
-  externalIds: z
-    .array(z.object({ customType: z.string().optional(), value: z.string().optional() }))
-    .default([]),
-});
-
+type Input = z.output<typeof input>;
 type State = z.output<typeof userState>;
-
-interface Caller {
-  http: Http;
-  config: Config;
-}
+type Customer = z.output<typeof customerState>;
+type Stored = Caller & { state: State };
 
 const MARKER = 'provisio';
 
-export const directory = ({ http, config }: Caller) => http.at(config.directoryUrl);
+export const LAST_ADMIN =
+  "It is the customer's only super administrator, without whom Google neither lets anyone in nor takes the subscription back.";
 
-/** By id, primary email or alias. */
-export const lookUpUser = (caller: Caller, userKey: string) =>
-  directory(caller).lookUp(['users', userKey], { schema: reply, classify: retryNotAuthorized });
-
-export const getUser = (caller: Caller, id: string) =>
-  directory(caller).get(['users', id], { schema: reply, classify: retryNotAuthorized });
-
-function toState(found: z.output<typeof reply>): State {
+function toState(found: UserReply): State {
   return {
     id: found.id,
     customerId: found.customerId,
     email: found.primaryEmail,
     ...found.name,
     suspended: found.suspended,
+    recoveryEmail: found.recoveryEmail || undefined,
     createdAt: found.creationTime,
   };
 }
 
-const read = (context: Caller & { state: State }) =>
-  doubtingGone(context, async () => toState(await getUser(context, context.state.id)));
+const emailOf = (input: Input, customer: Customer) =>
+  `${input.username}@${input.emailDomain ?? customer.domain}`;
 
-type Changes = Partial<Pick<State, 'email' | 'givenName' | 'familyName' | 'suspended'>>;
+const temporary = (password = randomBytes(32).toString('base64url')) => ({
+  password,
+  changePasswordAtNextLogin: true,
+});
 
-async function change(context: Caller & { state: State }, changes: Changes): Promise<State> {
-  const { email, givenName, familyName, suspended } = changes;
-  const json = { primaryEmail: email, name: givenName && { givenName, familyName }, suspended };
+/** How a new user first gets in. With no password to tell, the customer's contact can set one. */
+function firstSignIn(input: Input, customer: Customer) {
+  const password = input.newPassword ?? input.initialPassword;
+  const recoveryEmail = input.recoveryEmail ?? (password ? undefined : customer.alternateEmail);
+  return { ...temporary(password), recoveryEmail };
+}
+
+const fetchUser = (context: Stored) =>
+  doubtingGone(context, () => getUser(context, context.state.id));
+
+/** Google's PUT merges, and skips what is undefined. */
+interface Changes extends Partial<
+  Pick<UserReply, 'primaryEmail' | 'name' | 'suspended' | 'recoveryEmail'>
+> {
+  password?: string;
+}
+
+function shows(
+  user: UserReply,
+  { primaryEmail, name, suspended, recoveryEmail }: Changes,
+): boolean {
+  const pairs = [
+    [primaryEmail, user.primaryEmail],
+    [name?.givenName, user.name.givenName],
+    [name?.familyName, user.name.familyName],
+    [suspended, user.suspended],
+    [recoveryEmail, user.recoveryEmail ?? ''],
+  ];
+  return pairs.every(([sent, shown]) => sent === undefined || sent === shown);
+}
+
+async function change(context: Stored, json: Changes): Promise<State> {
   try {
     const changed = await doubtingGone(context, () =>
-      directory(context).put(['users', context.state.id], { json, schema: reply }),
+      directory(context).put(['users', context.state.id], { json, schema: userReply }),
     );
     return toState(changed);
   } catch (error) {
     if (!(error instanceof StepError) || error.code !== 'conflict') throw error;
     // Google has been seen to answer 409 to an update that it applied.
-    const current = await read(context).catch((cause: unknown) => {
+    const current = await fetchUser(context).catch((cause: unknown) => {
       const message = 'Google answered 409 to an update, and the user could not be read back.';
       throw new StepError('unknown', message, { cause });
     });
-    const fields = Object.keys(changes) as (keyof Changes)[];
-    if (fields.every((field) => current[field] === changes[field])) return current;
-    throw error;
+    if (!shows(current, json)) throw error;
+    // No read shows whether a password was set.
+    if (json.password && !json.primaryEmail) throw new StepError('unknown', error.message);
+    return toState(current);
   }
 }
 
+/** The address after an update. The part that the input leaves alone may be the customer's own choice. */
+function renamed(current: State, input: Input, previous: Input, customer: Customer) {
+  const now = partsOf(current.email);
+  const username = input.username === previous.username ? now.username : input.username;
+  const isMoved = input.emailDomain !== previous.emailDomain;
+  const email = `${username}@${isMoved ? (input.emailDomain ?? customer.domain) : now.domain}`;
+  return email === current.email ? undefined : email;
+}
+
+/** A recovery address that the user chose is theirs, and stays. An empty one clears it. */
+function newRecoveryEmail(current: State, input: Input, previous: Input, customer: Customer) {
+  const isOurs = [undefined, previous.recoveryEmail, customer.alternateEmail].includes(
+    current.recoveryEmail,
+  );
+  return isOurs && input.recoveryEmail !== previous.recoveryEmail
+    ? (input.recoveryEmail ?? '')
+    : undefined;
+}
+
+/** Deletes the user, unless they are the last admin. Then `keep` says what becomes of them. */
+const remove = (context: Stored, keep: () => object) =>
+  removeFrom(context, context.state.customerId, async () => {
+    if (await isLastAdmin(context, await fetchUser(context))) return keep();
+    await doubtingGone(context, () => directory(context).delete(['users', context.state.id]));
+  });
+
+const setSuspended = (context: Stored, suspended: boolean) =>
+  inCustomer(context, context.state.customerId, () => change(context, { suspended }));
+
 export const user = (resource: ResourceBuilder<Config>) =>
   resource({
-    description: "A user in the customer's primary domain.",
+    description: 'A user of the customer, with a mailbox.',
     input,
     state: userState,
     needs: { customer: { resource: 'customer', state: customerState } },
-    volatile: ['createdAt'],
+    volatile: ['createdAt', 'recoveryEmail'],
     settleMs: SETTLE_MS,
     poll: LAG_POLL,
 
-    async create(context) {
+    consequences: ({ previous }) => ({
+      newPassword: previous && { irreversible: 'A password that was reset cannot be put back.' },
+    }),
+
+    create(context) {
       const { input, needs, key } = context;
-      const created = await directory(context).post('users', {
-        json: {
-          primaryEmail: `${input.username}@${needs.customer.domain}`,
-          name: { givenName: input.givenName, familyName: input.familyName },
-          password: input.initialPassword ?? randomBytes(32).toString('base64url'),
-          changePasswordAtNextLogin: true,
-          externalIds: [{ type: 'custom', customType: MARKER, value: key }],
-        },
-        schema: reply,
-        classify: (answer) => waitWhileNotFound(answer) ?? retryNotAuthorized(answer),
+      return inCustomer(context, needs.customer.id, async () => {
+        const primaryEmail = emailOf(input, needs.customer);
+        await checkDomain(context, needs.customer, partsOf(primaryEmail).domain);
+        const created = await directory(context).post('users', {
+          json: {
+            primaryEmail,
+            name: { givenName: input.givenName, familyName: input.familyName },
+            ...firstSignIn(input, needs.customer),
+            externalIds: [{ type: 'custom', customType: MARKER, value: key }],
+          },
+          schema: userReply,
+          classify: waitWhileNotFound,
+        });
+        return toState(created);
       });
-      return toState(created);
     },
 
     async find(context) {
       const { input, needs, key } = context;
-      const email = `${input.username}@${needs.customer.domain}`;
-      const found = await lookUpUser(context, email);
+      const email = emailOf(input, needs.customer);
+      const found = await inCustomer(context, needs.customer.id, () => lookUpUser(context, email));
       if (!found) return { is: 'absent' };
       if (found.customerId !== needs.customer.id) return { is: 'foreign' };
       const marked = found.externalIds.some((id) => id.customType === MARKER && id.value === key);
@@ -136,28 +196,50 @@ export const user = (resource: ResourceBuilder<Config>) =>
       return { is: 'foreign', state: found.primaryEmail === email ? toState(found) : undefined };
     },
 
-    read,
+    read: async (context) =>
+      toState(await inCustomer(context, context.state.customerId, () => fetchUser(context))),
 
     async readById(context) {
-      const found = await lookUpUser(context, context.id);
-      if (!found) return undefined;
       const { id, domain } = context.needs.customer;
-      if (found.customerId !== id || !found.primaryEmail.endsWith(`@${domain}`)) {
+      const found = await inCustomer(context, id, () => lookUpUser(context, context.id));
+      if (found && found.customerId !== id) {
         throw new StepError('refused', `${found.primaryEmail} is not a user of ${domain}.`);
       }
-      return toState(found);
+      return found && toState(found);
     },
 
-    // A new username renames the user: replacing one would delete their mail and files.
+    // A new address renames the user: replacing one would delete their mail and files.
     update(context) {
-      const { username, givenName, familyName } = context.input;
-      const email = `${username}@${context.needs.customer.domain}`;
-      return change(context, { email, givenName, familyName });
+      const { input, previous, needs, purpose } = context;
+      return inCustomer(context, needs.customer.id, async () => {
+        const current = toState(await fetchUser(context));
+        const primaryEmail = renamed(current, input, previous, needs.customer);
+        if (primaryEmail && input.emailDomain !== previous.emailDomain) {
+          // Not polled: the domain's verification may be waiting for this very step.
+          await checkDomain(context, needs.customer, partsOf(primaryEmail).domain, 'refused');
+        }
+        const part = (field: 'givenName' | 'familyName') =>
+          purpose === 'repair' || input[field] !== previous[field] ? input[field] : current[field];
+        const isReset = input.newPassword && input.newPassword !== previous.newPassword;
+        return change(context, {
+          primaryEmail,
+          name: { givenName: part('givenName'), familyName: part('familyName') },
+          recoveryEmail: newRecoveryEmail(current, input, previous, needs.customer),
+          ...(isReset && temporary(input.newPassword)),
+          ...(purpose === 'reuse' && firstSignIn(input, needs.customer)),
+        });
+      });
     },
 
-    delete: (context) =>
-      doubtingGone(context, () => directory(context).delete(['users', context.state.id])),
+    delete: (context) => remove(context, () => ({ kept: LAST_ADMIN })),
 
-    suspend: (context) => change(context, { suspended: true }),
-    resume: (context) => change(context, { suspended: false }),
+    // An admin who could still sign in could accept the terms, and so start the billing.
+    compensate: (context) =>
+      remove(context, async () => ({
+        kept: `${LAST_ADMIN} Nobody can sign in as it until the next attempt.`,
+        state: await change(context, { ...temporary(), recoveryEmail: '' }),
+      })),
+
+    suspend: (context) => setSuspended(context, true),
+    resume: (context) => setSuspended(context, false),
   });

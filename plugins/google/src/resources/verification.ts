@@ -1,7 +1,9 @@
-import { HttpError, StepError, z, type Http, type ResourceBuilder } from '@provisio/core';
-import { waitWhileMessage } from '../classify.js';
+import { StepError, z, type ResourceBuilder } from '@provisio/core';
+import { hasStatus, waitWhileMessage } from '../classify.js';
 import type { Config } from '../config.js';
 import { SETTLE_MS } from '../lag.js';
+import type { Caller } from '../management.js';
+import { lookUpSite, siteOf, siteReply, sites, type SiteReply } from '../sites.js';
 import { tokenState } from './token.js';
 import { userState } from './user.js';
 
@@ -14,41 +16,23 @@ const state = z.object({
   owners: z.array(z.string()),
 });
 
-const reply = z.object({
-  // Google returns it percent-encoded, and a path would encode it again.
-  id: z.string().transform((id) => decodeURIComponent(id)),
-  site: z.object({ type: z.string(), identifier: z.string() }),
-  owners: z.array(z.string()).default([]),
-});
-
-const list = z.object({ items: z.array(reply).default([]) });
-
 type State = z.output<typeof state>;
 
-interface Caller {
-  http: Http;
-  config: Config;
-}
+// Google gives a new customer 21 days, and a new zone may wait days for its registrar.
+const POLL = { everyMs: 30_000, maxEveryMs: 60 * 60_000, forMs: 21 * 24 * 60 * 60_000 };
 
-const api = ({ http, config }: Caller) => http.at(config.siteVerificationUrl);
-const siteOf = (domain: string) => ({ type: 'INET_DOMAIN', identifier: domain });
-
-function toState({ config }: Caller, { id, site, owners }: z.output<typeof reply>): State {
+function toState({ config }: Caller, { id, site, owners }: SiteReply): State {
   return { id, domain: site.identifier, verifiedAs: config.subject, owners: owners.toSorted() };
 }
 
-/** Uses the list, because reading one site may answer 403 both for "not yours" and "no access". */
 async function lookUp(caller: Caller, domain: string): Promise<State | undefined> {
-  const { items } = await api(caller).get('webResource', { schema: list });
-  const found = items.find(
-    ({ site }) => site.type === 'INET_DOMAIN' && site.identifier.toLowerCase() === domain,
-  );
+  const found = await lookUpSite(caller, domain);
   return found && toState(caller, found);
 }
 
 async function read(context: Caller & { state: State }): Promise<State | undefined> {
   const { domain, verifiedAs } = context.state;
-  // Another subject's list would lack it, and it would be forgotten while it still stands.
+  // Another subject would not see it, and it would be forgotten while it still stands.
   if (verifiedAs !== context.config.subject) {
     const message = `${domain} was verified as ${verifiedAs}, and only that subject can see or undo it.`;
     throw new StepError('refused', message);
@@ -61,12 +45,12 @@ async function removeOwner(caller: Caller, current: State, email: string): Promi
   const owners = current.owners.filter((owner) => owner.toLowerCase() !== email);
   if (owners.length === current.owners.length) return;
   try {
-    await api(caller).put(['webResource', current.id], {
+    await sites(caller).put(['webResource', current.id], {
       json: { site: siteOf(current.domain), owners },
     });
   } catch (error) {
     // An owner who has since published a token of their own cannot be removed, nor should be.
-    if (!(error instanceof HttpError) || error.status !== 400) throw error;
+    if (!hasStatus(error, 400)) throw error;
   }
 }
 
@@ -83,18 +67,20 @@ export const verification = (resource: ResourceBuilder<Config>) =>
     stepNames: { create: 'verify', delete: 'unverify' },
     volatile: ['owners'],
     settleMs: SETTLE_MS,
-    poll: { everyMs: 30_000, forMs: 60 * 60_000 },
+    poll: POLL,
     // Verifying twice succeeds, so only a look beforehand shows who verified first.
     lookFirst: true,
     lock: ({ needs }) => `verification:${needs.token.domain}`,
 
     async create(context) {
       const { config, needs } = context;
-      const verified = await api(context).post('webResource', {
+      const { domain, token } = needs.token;
+      const awaited = `Google does not see the TXT record ${token} at ${domain} yet. A new zone waits until the domain's registrar names its name servers.`;
+      const verified = await sites(context).post('webResource', {
         query: { verificationMethod: 'DNS_TXT' },
-        json: { site: siteOf(needs.token.domain), owners: [config.subject, needs.user.email] },
-        schema: reply,
-        classify: waitWhileMessage(/token could not be found/i),
+        json: { site: siteOf(domain), owners: [config.subject, needs.user.email] },
+        schema: siteReply,
+        classify: waitWhileMessage(/token could not be found/i, awaited),
       });
       return toState(context, verified);
     },
@@ -113,8 +99,9 @@ export const verification = (resource: ResourceBuilder<Config>) =>
       const current = await read(context);
       if (!current) return;
       await removeOwner(context, current, context.needs.user.email);
-      await api(context).delete(['webResource', current.id], {
-        classify: waitWhileMessage(/cannot unverify/i),
+      const awaited = `Google still sees its TXT record at ${current.domain}, and un-verifies only once that is gone.`;
+      await sites(context).delete(['webResource', current.id], {
+        classify: waitWhileMessage(/cannot unverify/i, awaited),
       });
     },
   });

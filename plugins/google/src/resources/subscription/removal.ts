@@ -1,0 +1,122 @@
+// Ending a subscription for good, and setting one aside after a failed signup.
+import { StepError } from '@provisio/core';
+import { sendTogether } from '../../batch.js';
+import { advising, hasStatus, readError } from '../../classify.js';
+import type { Config } from '../../config.js';
+import { hasLeft, inCustomer } from '../../management.js';
+import { change } from './change.js';
+import type { Input } from './input.js';
+import { listSubscriptions, locate, pathOf, whileIdHolds } from './look-up.js';
+import type { Stored, Subscription } from './look-up.js';
+import { suspensionNotice, whatItBills } from './notices.js';
+import { isEdition } from './products.js';
+import { activationSigns } from './terms.js';
+
+type DeletionType = Config['deletionType'];
+
+const NO_ADMIN =
+  'Google takes a subscription back only while the customer has an administrator. Add one in its Admin console.';
+
+const skusOf = (some: Subscription[]) => some.map(({ skuId }) => skuId).join(', ');
+
+export async function remove(context: Stored) {
+  const { config, state } = context;
+  const type = isEdition(state.skuId) ? 'transfer_to_direct' : config.deletionType;
+  return unlessLeft(context, () => end(context, type));
+}
+
+/** Cancels an add-on. Handing Workspace back would lose the customer, so that is only suspended. */
+export function compensate(context: Stored & { input: Input }) {
+  return unlessLeft(context, async () => {
+    const isTakenOver = context.input.transferToken !== undefined;
+    if (!isTakenOver && !isEdition(context.state.skuId)) return end(context, 'cancel');
+    let state = await locate(context);
+    if (isTakenOver) {
+      return {
+        kept: `It was taken over, and the customer works with it. ${whatItBills(state)}`,
+        state,
+      };
+    }
+    let refusal = '';
+    try {
+      if (state.status === 'ACTIVE' && !state.inTrial)
+        state = await change(context.http, state, 'suspend');
+    } catch (error) {
+      if (!hasStatus(error, 400) && !hasStatus(error, 412)) throw error;
+      refusal = ` Google did not suspend it: ${readError(error.body).message}`;
+    }
+    const kept = `Google does not cancel Workspace, so it is kept for the next attempt. ${whatItBills(state)}${refusal}`;
+    return { kept, state };
+  });
+}
+
+async function unlessLeft<Result>(context: Stored, removal: () => Promise<Result>) {
+  try {
+    return await inCustomer(context, context.state.customerId, removal);
+  } catch (error) {
+    if (!hasLeft(error)) throw error;
+    return {
+      leftBehind: 'The customer is now with Google or another reseller, who bills it from here on.',
+    };
+  }
+}
+
+async function end(context: Stored, deletionType: DeletionType) {
+  const listed = await listSubscriptions(context.http, context.state.customerId);
+  const editions = listed.filter(({ skuId }) => isEdition(skuId));
+  let current: Subscription;
+  try {
+    current = await locate(context, listed);
+  } catch (error) {
+    const isGone = error instanceof StepError && error.code === 'gone';
+    if (!isGone || !isEdition(context.state.skuId) || editions.length === 0) throw error;
+    return {
+      leftBehind: `Someone has put ${skusOf(editions)} in its place, which was left alone and still bills.`,
+    };
+  }
+  if (deletionType === 'cancel') return send(context, [current], deletionType);
+  if (!isEdition(current.skuId) && editions.length > 0) {
+    return {
+      kept: `Google takes it back only together with ${skusOf(editions)}. ${whatItBills(current)}`,
+    };
+  }
+  const others = listed.filter(({ skuId }) => skuId !== current.skuId);
+  const along = others.length > 0 ? ` With it went ${skusOf(others)}.` : '';
+  return (
+    (await send(context, [current, ...others], deletionType)) ?? {
+      leftBehind: `It was handed to Google, and the customer with it. Google now bills them directly.${along}`,
+    }
+  );
+}
+
+/** Undefined once they are gone. */
+async function send(
+  context: Stored,
+  all: [Subscription, ...Subscription[]],
+  deletionType: DeletionType,
+) {
+  const calls = all.map((each) => ({
+    method: 'DELETE' as const,
+    path: pathOf(each),
+    query: { deletionType },
+  }));
+  try {
+    await advising(412, NO_ADMIN, whileIdHolds(sendTogether(context, calls)));
+    return undefined;
+  } catch (error) {
+    const isSuspension = hasStatus(error, 400) && all.some(({ status }) => status !== 'ACTIVE');
+    if (!isSuspension) throw error;
+  }
+  const paused = all.filter(({ suspended }) => suspended);
+  if (paused.length === 0 || paused.some(activationSigns)) {
+    const why =
+      paused.length > 0
+        ? 'Activating it would sign a new year.'
+        : all.map(suspensionNotice).find(Boolean);
+    const kept = `Google does not take it back while it is suspended. ${why ?? ''} Delete the account again once that has changed.`;
+    return { kept, state: all[0] };
+  }
+  for (const each of paused) await change(context.http, each, 'activate');
+  const message = 'It was activated, since Google does not take back what is suspended.';
+  throw new StepError('not-yet', message);
+}
