@@ -1,7 +1,7 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
-import packets, { type Answer, type Packet } from 'dns-packet';
+import packets, { type Answer, type CaaData, type Packet } from 'dns-packet';
 
 /** A record as a zone file writes it. Names are in lower case, with no trailing dot. */
 export interface DnsRecord {
@@ -47,15 +47,45 @@ function txtStrings(content: string): Buffer[] {
 }
 
 function toAnswers(name: string, { type, ttl, content }: DnsRecord): Answer[] {
-  if (type === 'TXT') return [{ name, type, ttl, data: txtStrings(content) }];
-  if (type === 'MX') {
-    const [preference, exchange = '.'] = content.split(' ');
-    return [{ name, type, ttl, data: { preference: Number(preference), exchange } }];
+  const fields = content.split(' ');
+  const numbers = fields.map(Number);
+  switch (type) {
+    case 'A':
+    case 'AAAA':
+    case 'CNAME':
+    case 'NS':
+      return [{ name, type, ttl, data: content }];
+    case 'CAA': {
+      const value = Buffer.concat(txtStrings(fields.slice(2).join(' '))).toString();
+      const data = { flags: numbers[0], tag: fields[1], value } as CaaData;
+      return [{ name, type, ttl, data }];
+    }
+    case 'MX':
+      return [{ name, type, ttl, data: { preference: numbers[0], exchange: fields[1] ?? '.' } }];
+    case 'SOA': {
+      const [mname = '.', rname = '.'] = fields;
+      const [serial, refresh, retry, expire, minimum] = numbers.slice(2);
+      return [{ name, type, ttl, data: { mname, rname, serial, refresh, retry, expire, minimum } }];
+    }
+    case 'SRV': {
+      const [priority, weight, port = 0] = numbers;
+      return [{ name, type, ttl, data: { priority, weight, port, target: fields[3] ?? '.' } }];
+    }
+    case 'TXT':
+      return [{ name, type, ttl, data: txtStrings(content) }];
+    default:
+      return [];
   }
-  if (type === 'A' || type === 'AAAA' || type === 'CNAME' || type === 'NS') {
-    return [{ name, type, ttl, data: content }];
-  }
-  return [];
+}
+
+/** The name whose records answer: the name itself, or a wildcard (RFC 4592). Undefined for neither. */
+function sourceOf(name: string, zone: DnsZone): string | undefined {
+  const exists = (each: string) =>
+    each === zone.name || zone.records.some((record) => isWithin(record.name, each));
+  if (exists(name)) return name;
+  const labels = name.split('.');
+  const nearest = labels.map((_, index) => labels.slice(index).join('.')).find(exists);
+  return exists(`*.${nearest}`) ? `*.${nearest}` : undefined;
 }
 
 function answer(query: Packet, zones: DnsZone[]): Packet {
@@ -74,11 +104,11 @@ function answer(query: Packet, zones: DnsZone[]): Packet {
     .flatMap((record) => toAnswers(record.name, record));
   if (authorities.length > 0) return { ...reply, authorities };
 
-  const exists = name === zone.name || zone.records.some((record) => isWithin(record.name, name));
+  const source = sourceOf(name, zone);
   const answers = zone.records
-    .filter((record) => record.name === name && [question.type, 'CNAME'].includes(record.type))
+    .filter((record) => record.name === source && [question.type, 'CNAME'].includes(record.type))
     .flatMap((record) => toAnswers(question.name, record));
-  return { ...reply, flags: packets.AUTHORITATIVE_ANSWER | (exists ? 0 : NAME_ERROR), answers };
+  return { ...reply, flags: packets.AUTHORITATIVE_ANSWER | (source ? 0 : NAME_ERROR), answers };
 }
 
 function answerDatagram(datagram: Buffer, zones: DnsZone[]): Buffer {
@@ -124,8 +154,8 @@ async function listenOnOnePort() {
 }
 
 /**
- * Answers A, AAAA, CNAME, MX, NS and TXT queries for `zones` on loopback: over UDP, and over TCP
- * for answers too long for that. It expands no wildcards and follows no aliases.
+ * Answers A, AAAA, CAA, CNAME, MX, NS, SOA, SRV and TXT queries for `zones` on loopback: over UDP,
+ * and over TCP for answers too long for that. It expands wildcards, and follows no aliases.
  */
 export async function startDnsServer(zones: () => DnsZone[]): Promise<DnsServer> {
   const { tcp, udp, port } = await listenOnOnePort();

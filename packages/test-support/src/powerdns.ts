@@ -11,10 +11,15 @@ import { freePort } from './ports.js';
 const HOST = '127.0.0.1';
 const SCHEMA = '/usr/share/pdns-backend-sqlite3/schema/schema.sqlite3.sql';
 
+const FAIL_RECORD_WRITES = `create trigger if not exists failing before insert on records
+  begin select raise(fail, 'The disk is full.'); end`;
+
 export interface PowerDns {
   /** The plugin's config for reaching it. */
   readonly config: { url: string; apiKey: string };
   readonly dns: { host: string; port: number };
+  /** While set, the database refuses new records, as when its disk is full. */
+  failRecordWrites(failing: boolean): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -24,7 +29,7 @@ export function hasPowerDns(): boolean {
 }
 
 /** Debian's PowerDNS on loopback, with no zones. */
-export function startPowerDns(): Promise<PowerDns> {
+export function startPowerDns(options: { defaultSoaContent?: string } = {}): Promise<PowerDns> {
   return onFreePorts(async () => {
     const folder = await mkdtemp(join(tmpdir(), 'provisio-pdns-'));
     const removeFolder = () => rm(folder, { recursive: true, force: true });
@@ -45,9 +50,17 @@ export function startPowerDns(): Promise<PowerDns> {
       'security-poll-suffix': '',
       'socket-dir': folder,
       'disable-syslog': 'yes',
+      ...(options.defaultSoaContent && { 'default-soa-content': options.defaultSoaContent }),
     };
+    const sqlite = (...commands: string[]) =>
+      promisify(execFile)('sqlite3', [
+        database,
+        '.timeout 5000',
+        'pragma synchronous=0',
+        ...commands,
+      ]);
     try {
-      await promisify(execFile)('sqlite3', [database, 'pragma synchronous=0', `.read ${SCHEMA}`]);
+      await sqlite(`.read ${SCHEMA}`);
       const lines = Object.entries(settings).map(([name, value]) => `${name}=${value}\n`);
       await writeFile(join(folder, 'pdns.conf'), lines);
       const stop = await startForeground({
@@ -57,6 +70,9 @@ export function startPowerDns(): Promise<PowerDns> {
       return {
         config: { url: `http://${HOST}:${apiPort}`, apiKey },
         dns: { host: HOST, port: dnsPort },
+        async failRecordWrites(failing) {
+          await sqlite(failing ? FAIL_RECORD_WRITES : 'drop trigger if exists failing');
+        },
         close: () => stop().then(removeFolder),
       };
     } catch (error) {

@@ -1,6 +1,7 @@
 import { startStandIn, type RemoteObject, type StandInService } from '@provisio/stand-in';
-import { startDnsServer, type DnsZone } from '@provisio/stand-in/dns';
+import { startDnsServer } from '@provisio/stand-in/dns';
 import { failure } from './envelope.js';
+import { published } from './published.js';
 import { rateLimiter, type RateLimit } from './rate-limit.js';
 import { newId, saveRecord, type Zone } from './records.js';
 import { API_PATH, serveRecords } from './routes.js';
@@ -21,6 +22,8 @@ export interface PlantedRecord {
   name: string;
   type: string;
   content: string;
+  /** The fields of an SRV or a CAA record, from which its `content` is written. */
+  data?: Record<string, string | number>;
   ttl?: number;
   priority?: number;
   proxied?: boolean;
@@ -30,7 +33,10 @@ export interface PlantedRecord {
 export interface CloudflareStandIn extends StandInService<{ url: string; token: string }> {
   /** Where it answers DNS queries. */
   readonly dns: { host: string; port: number };
+  /** Adds an active zone. */
   plantZone(name: string): void;
+  /** Sets the status of the newest zone of this name. */
+  setZoneStatus(name: string, status: 'initializing' | 'pending' | 'active' | 'moved'): void;
   /** Adds someone else's record, and returns its id. */
   plantRecord(record: PlantedRecord): string;
   /** Changes a record by hand. */
@@ -40,18 +46,6 @@ export interface CloudflareStandIn extends StandInService<{ url: string; token: 
   ): void;
   /** Deletes one of `objects()` by hand. */
   remove(object: Pick<RemoteObject, 'type' | 'id'>): void;
-}
-
-const AUTOMATIC_TTL_SECONDS = 300;
-
-function published(zone: Zone): DnsZone {
-  const records = [...zone.records.values()].map(({ name, type, ttl, content, priority }) => ({
-    name,
-    type,
-    ttl: ttl === 1 ? AUTOMATIC_TTL_SECONDS : ttl,
-    content: type === 'MX' ? `${priority} ${content}` : content,
-  }));
-  return { name: zone.name, records };
 }
 
 function objectsOf(zone: Zone): RemoteObject[] {
@@ -72,7 +66,13 @@ export async function startCloudflareStandIn(
   const route = serveRecords(zones, pageSize);
 
   function plantZone(name: string) {
-    zones.push({ id: newId(), name: name.toLowerCase(), records: new Map() });
+    zones.push({ id: newId(), name: name.toLowerCase(), status: 'active', records: new Map() });
+  }
+
+  function setZoneStatus(name: string, status: Zone['status']) {
+    const zone = zones.findLast((each) => each.name === name);
+    if (!zone) throw new Error(`The stand-in has no zone ${name}.`);
+    zone.status = status;
   }
 
   function plantRecord(record: PlantedRecord) {
@@ -93,13 +93,14 @@ export async function startCloudflareStandIn(
     if (!isAllowed) return failure(403, 10000, 'Authentication error');
     return throttle() ?? route(request);
   });
-  const nameServer = await startDnsServer(() => zones.map(published));
+  const nameServer = await startDnsServer(() => published(zones));
   return {
     ...api,
     config: { url: api.url + API_PATH, token },
     dns: nameServer.address,
     objects: () => zones.flatMap(objectsOf),
     plantZone,
+    setZoneStatus,
     plantRecord,
     change({ id }, changes) {
       const zone = zoneHolding(id);

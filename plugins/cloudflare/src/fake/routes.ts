@@ -52,7 +52,7 @@ export function serveRecords(zones: Zone[], pageSize: number) {
       [`GET ${API_PATH}/zones`]: ({ query }) => {
         const listed = zones
           .filter(({ name }) => (query.get('name') ?? name) === name)
-          .map(({ id, name }) => ({ id, name, status: 'active' }));
+          .map(({ id, name, status }) => ({ id, name, status }));
         return page(listed, query, 50);
       },
       [`GET ${RECORDS}`]: withZone((zone, { query }) => {

@@ -1,12 +1,14 @@
 import { startStandIn, type RemoteObject, type StandInService } from '@provisio/stand-in';
 import { startDnsServer, type DnsZone } from '@provisio/stand-in/dns';
 import { serveZones } from './routes.js';
-import { newZone, patchZone, type Zone } from './zones.js';
+import { DEFAULT_SOA_CONTENT, newZone, patchZone, soaOf, type Zone } from './zones.js';
 
 export interface PowerDnsStandInOptions {
   apiKey?: string;
   /** Zones that exist from the start, as someone else's. */
   zones?: string[];
+  /** The server's `default-soa-content`, with all seven fields. PowerDNS's placeholder by default. */
+  defaultSoaContent?: string;
 }
 
 /** A record, with its content as a zone file writes it: TXT in quotes, names ending in a dot. */
@@ -22,6 +24,8 @@ export interface PlantedRecord {
 export interface PowerDnsStandIn extends StandInService<{ url: string; apiKey: string }> {
   /** Where it answers DNS queries. */
   readonly dns: { host: string; port: number };
+  /** `recordWritesFail`: a write of records answers 500, and a new zone is left with no SOA. */
+  readonly quirks: { recordWritesFail: boolean };
   /** Adds someone else's zone. */
   plantZone(name: string): void;
   /** Adds someone else's value. A `ttl` applies to the whole set. */
@@ -72,12 +76,15 @@ function published(zone: Zone): DnsZone {
 export async function startPowerDnsStandIn(
   options: PowerDnsStandInOptions = {},
 ): Promise<PowerDnsStandIn> {
-  const { apiKey = 'stand-in-api-key' } = options;
+  const { apiKey = 'stand-in-api-key', defaultSoaContent = DEFAULT_SOA_CONTENT } = options;
   const zones = new Map<string, Zone>();
+  const uncached = new WeakSet<Zone>();
+  const quirks = { recordWritesFail: false };
+  const answers = (zone: Zone) => !uncached.has(zone) && soaOf(zone)?.disabled === false;
 
   function plantZone(name: string) {
     if (zones.has(dotted(name))) throw new Error(`The stand-in already has zone ${name}.`);
-    zones.set(dotted(name), newZone({ name: dotted(name), kind: 'Native' }));
+    zones.set(dotted(name), newZone({ name: dotted(name), kind: 'Native' }, defaultSoaContent));
   }
 
   function plantRecord({ type, content, disabled, ...record }: PlantedRecord) {
@@ -98,13 +105,16 @@ export async function startPowerDnsStandIn(
   }
 
   options.zones?.forEach(plantZone);
-  const api = await startStandIn(serveZones(zones, apiKey));
-  const nameServer = await startDnsServer(() => [...zones.values()].map(published));
+  const api = await startStandIn(
+    serveZones({ apiKey, defaultSoaContent, quirks, zones, uncached }),
+  );
+  const nameServer = await startDnsServer(() => [...zones.values()].filter(answers).map(published));
   return {
     ...api,
     config: { url: api.url, apiKey },
     dns: nameServer.address,
     objects: () => [...zones.values()].flatMap(objectsOf),
+    quirks,
     plantZone,
     plantRecord,
     remove,

@@ -39,13 +39,18 @@ export function checkName(name: string): void {
 }
 
 const STRING = String.raw`"([^"\\]|\\\d{3}|\\\D)*"`;
+const isName = (content: string) => /^([\w-]+\.)+$/.test(content);
 const FORMATS: Record<string, (content: string) => boolean> = {
   A: isIPv4,
   AAAA: (content) => isIPv6(content) && !content.includes('.'),
-  CNAME: (content) => /^([\w-]+\.)+$/.test(content),
+  CAA: (content) => new RegExp(`^\\d{1,3} [a-zA-Z\\d]+ ${STRING}$`).test(content),
+  CNAME: isName,
+  DNAME: isName,
+  DS: (content) => /^(\d+ ){3}[a-f\d]+$/.test(content),
   MX: (content) => /^\d+ (\.|([a-z\d-]+\.)+)$/i.test(content),
   NS: (content) => /^([a-z\d-]+\.)+$/i.test(content),
   SOA: (content) => /^\S+\. \S+\.( \d+){5}$/.test(content),
+  SRV: (content) => /^(\d+ ){3}(\.|([a-z\d-]+\.)+)$/i.test(content),
   TXT: (content) => new RegExp(`^${STRING}( ${STRING})*$`).test(content),
 };
 
@@ -66,6 +71,11 @@ function checkRecords({ name, type, records }: RecordSet, others: RecordSet[]): 
   if (records.length > 0 && others.some(clashes)) {
     throw new Unprocessable(`RRset ${name} IN ${type}: Conflicts with pre-existing RRset`);
   }
+}
+
+/** PowerDNS sorts a set's values, with no trailing dot. Its comments stay in the order given. */
+function byContent(one: { content: string }, other: { content: string }): number {
+  return one.content.replace(/\.$/, '') < other.content.replace(/\.$/, '') ? -1 : 1;
 }
 
 /** The zone's sets after one change. What a REPLACE leaves out, records or comments, is kept. */
@@ -89,7 +99,7 @@ export function applyChange(
     name,
     type,
     ttl: (records ? ttl : old?.ttl) ?? 0,
-    records: records ?? old?.records ?? [],
+    records: records?.toSorted(byContent) ?? old?.records ?? [],
     comments: comments ?? old?.comments ?? [],
   };
   checkRecords(set, others);

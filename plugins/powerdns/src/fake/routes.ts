@@ -1,5 +1,5 @@
 import { router, type Route, type StandInReply, type StandInRequest } from '@provisio/stand-in';
-import { narrow, Unprocessable } from './record-sets.js';
+import { checkName, narrow, Unprocessable } from './record-sets.js';
 import { changeSettings, newZone, patchZone, type Zone } from './zones.js';
 
 const SERVER = '/api/v1/servers/localhost';
@@ -7,8 +7,17 @@ const DONE = { status: 204 };
 
 const failure = (status: number, error: string) => ({ status, json: { error } });
 
+export interface Server {
+  apiKey: string;
+  defaultSoaContent: string;
+  quirks: { recordWritesFail: boolean };
+  zones: Map<string, Zone>;
+  /** Zones that the name server's cache lacks, so that it does not answer for them. */
+  uncached: WeakSet<Zone>;
+}
+
 /** The zone API of PowerDNS 4.7. */
-export function serveZones(zones: Map<string, Zone>, apiKey: string) {
+export function serveZones({ apiKey, defaultSoaContent, quirks, zones, uncached }: Server) {
   const show = (zone: Zone) => ({ id: zone.name, ...structuredClone(zone) });
   const withZone =
     (route: (zone: Zone, request: StandInRequest) => StandInReply): Route =>
@@ -19,6 +28,20 @@ export function serveZones(zones: Map<string, Zone>, apiKey: string) {
 
   const route = router(
     {
+      [`GET ${SERVER}/config`]: () => ({
+        status: 200,
+        json: [
+          { type: 'ConfigSetting', name: 'default-soa-content', value: defaultSoaContent },
+          { type: 'ConfigSetting', name: 'default-ttl', value: '3600' },
+        ],
+      }),
+      [`PUT ${SERVER}/cache/flush`]: ({ query }) => {
+        const name = query.get('domain') ?? '';
+        checkName(name);
+        const zone = zones.get(name);
+        if (zone) uncached.delete(zone);
+        return { status: 200, json: { count: 0, result: 'Flushed cache.' } };
+      },
       [`GET ${SERVER}/zones`]: ({ query }) => ({
         status: 200,
         json: [...zones.values()]
@@ -26,9 +49,15 @@ export function serveZones(zones: Map<string, Zone>, apiKey: string) {
           .map(({ name, kind, account }) => ({ id: name, name, kind, account })),
       }),
       [`POST ${SERVER}/zones`]: ({ json }) => {
-        const zone = newZone(json);
+        const zone = newZone(json, defaultSoaContent);
         if (zones.has(zone.name)) return failure(409, 'Conflict');
         zones.set(zone.name, zone);
+        if (quirks.recordWritesFail) {
+          // The zone's row is written first, outside the transaction that holds all the rest.
+          Object.assign(zone, { rrsets: [], soa_edit_api: '' });
+          uncached.add(zone);
+          return failure(500, 'Internal Server Error');
+        }
         return { status: 201, json: show(zone) };
       },
       [`GET ${SERVER}/zones/:id`]: withZone((zone, { query }) => {
@@ -41,6 +70,7 @@ export function serveZones(zones: Map<string, Zone>, apiKey: string) {
         return DONE;
       }),
       [`PATCH ${SERVER}/zones/:id`]: withZone((zone, { json }) => {
+        if (quirks.recordWritesFail) return failure(500, 'Internal Server Error');
         patchZone(zone, json);
         return DONE;
       }),
