@@ -1,6 +1,8 @@
 import { z, type Classify, type Http, type HttpOptions } from '@provisio/core';
 import type { Config } from './config.js';
-import { normalValue } from './record-input.js';
+import { normalValue } from './record-value.js';
+
+export const DEFAULT_TTL = 3600;
 
 const recordSet = z.object({
   name: z.string(),
@@ -14,6 +16,7 @@ export const remoteZone = z.object({
   name: z.string(),
   kind: z.string(),
   account: z.string(),
+  soa_edit_api: z.string().nullish(),
   rrsets: z.array(recordSet),
 });
 
@@ -30,6 +33,8 @@ const classify: Classify = ({ status, body }) => {
   // Older releases answer 422 for both of these.
   if (status === 422 && error.startsWith('Could not find domain')) return 'gone';
   if (status === 422 && /^Domain '.*' already exists/.test(error)) return 'conflict';
+  // This one can come after the zone's row has been written.
+  if (status === 422 && error.startsWith('Creating domain')) return 'unknown';
   return undefined;
 };
 
@@ -45,8 +50,19 @@ export function httpOptions({ url, apiKey, serverId, timeoutMs }: Config): HttpO
 
 export const zonePath = (zone: string) => ['zones', `${zone}.`];
 
-/** Every change rewrites the zone's SOA record too, so changes take turns by zone, not by name. */
-export const zoneLock = (zone: string) => `zone ${zone}`;
+/**
+ * Every change rewrites the zone's SOA record too, so changes take turns by zone, not by name. A zone
+ * and those below it share the lock: `shop.example.com` must not be made between the look and the
+ * write of a step that adds `www.shop.example.com` to `example.com`.
+ */
+export const zoneLock = (zone: string) => `zone ${zone.split('.').slice(-2).join('.')}`;
+
+export async function hasZone(http: Http, zone: string): Promise<boolean> {
+  const query = { zone: `${zone}.` };
+  const schema = z.array(z.object({ name: z.string() }));
+  const listed = await http.get('zones', { query, schema, classify: wrongAddress });
+  return listed.some(({ name }) => name.toLowerCase() === query.zone);
+}
 
 /**
  * Reads the whole zone. Narrowed with `rrset_name`, PowerDNS 4.7 leaves out disabled records, which
@@ -55,7 +71,7 @@ export const zoneLock = (zone: string) => `zone ${zone}`;
 export async function readZone(http: Http, zone: string): Promise<RemoteZone | undefined> {
   const found = await http.lookUp(zonePath(zone), { schema: remoteZone });
   // A wrong path or server id gives the very same 404 as a missing zone.
-  if (!found) await http.get('zones', { query: { zone: `${zone}.` }, classify: wrongAddress });
+  if (!found) await hasZone(http, zone);
   return found;
 }
 
@@ -71,12 +87,15 @@ export function recordSetOf(zone: RemoteZone, name: string, type: string): Recor
   return found ?? { name: `${name}.`, type, ttl: 0, records: [], comments: [] };
 }
 
-/** Replaces the set's values and comments in one transaction. */
-export async function writeRecordSet(http: Http, zone: string, set: RecordSet): Promise<void> {
+function changeFor(set: RecordSet) {
   // PowerDNS shows an IPv4-mapped address in a dotted form that it does not accept back.
   const records = set.records.map((record) =>
     set.type === 'AAAA' ? { ...record, content: normalValue('AAAA', record.content) } : record,
   );
-  const change = { ...set, records, changetype: 'REPLACE' };
-  await http.patch(zonePath(zone), { json: { rrsets: [change] } });
+  return { ...set, records, changetype: 'REPLACE' };
+}
+
+/** Replaces the values and comments of the sets in one transaction. */
+export async function writeRecordSets(http: Http, zone: string, sets: RecordSet[]): Promise<void> {
+  await http.patch(zonePath(zone), { json: { rrsets: sets.map(changeFor) } });
 }

@@ -1,19 +1,31 @@
 import { StepError, z, type Http, type ResourceBuilder } from '@provisio/core';
-import { readZone, recordSetOf, writeRecordSet, zoneLock, type RecordSet } from './api.js';
+import { DEFAULT_TTL, readZone, recordSetOf, zoneLock, type RecordSet } from './api.js';
 import type { Config } from './config.js';
-import { normalValue, recordInput, recordType, type RecordInput } from './record-input.js';
+import { refuseIfHidden } from './hidden-names.js';
+import { digestOf } from './markers.js';
+import { recordInput, updatedValue, wantedValue, type RecordInput } from './record-input.js';
 import {
   contentOf,
-  digestOf,
   entriesOf,
   withEntry,
   withoutEntry,
+  writeSet,
   type Entry,
 } from './record-set.js';
+import { recordType, type RecordType } from './record-value.js';
+import { checkChangedValue, checkNewValue, refuseSecondSpf } from './rivals.js';
+import { hasSoa } from './soa.js';
 
-const DEFAULT_TTL = 3600;
 // Ids are shown and indexed, so a long value appears in one as its digest.
 const LONGEST_LABEL = 300;
+
+const powerDnsInput = recordInput
+  .refine(({ proxied }) => !proxied, {
+    path: ['proxied'],
+    message: 'PowerDNS has no proxy, and would publish the value itself. Leave out `proxied`',
+  })
+  // Stored inputs have no `proxied: false`, and must not look changed.
+  .overwrite(({ proxied: _, ...input }) => input);
 
 const recordState = z.object({
   id: z.string(),
@@ -43,16 +55,18 @@ async function readSet(http: Http, { zone, name, type }: Place) {
   return found && recordSetOf(found, name, type);
 }
 
-function entryWithValue(set: RecordSet, { type, value }: RecordInput): Entry | undefined {
-  const wanted = normalValue(type, value);
-  const equal = entriesOf(set, type).filter((entry) => entry.value === wanted);
-  return equal.find((entry) => entry.marker !== null) ?? equal[0];
+const valuesOf = (set: RecordSet, type: RecordType) =>
+  entriesOf(set, type).map(({ value }) => value);
+
+/** The states of all the values at the input's name and type. */
+async function statesAt(http: Http, input: RecordInput): Promise<State[]> {
+  const set = await readSet(http, input);
+  return set ? entriesOf(set, input.type).map((entry) => stateOf(input, set, entry)) : [];
 }
 
-async function lookUp(http: Http, input: RecordInput): Promise<State | undefined> {
-  const set = await readSet(http, input);
-  const entry = set && entryWithValue(set, input);
-  return entry && stateOf(input, set, entry);
+function withValue(states: State[], value: string): State | undefined {
+  const equal = states.filter((state) => state.value === value);
+  return equal.find(({ marker }) => marker !== null) ?? equal[0];
 }
 
 /** Our value, or undefined when it is gone. It goes by marker, since an update changes the value. */
@@ -80,54 +94,66 @@ async function locateToChange(context: Stored) {
   throw new StepError('gone', `The ${type} value at ${name} no longer exists.`);
 }
 
-/** Writes the input's value beside the `others`. A set has one TTL, which stays theirs. */
+/** Writes the value beside the `others`. A set has one TTL, which stays theirs. */
 async function writeValue(
   { http, input, key }: { http: Http; input: RecordInput; key: string },
   others: RecordSet,
-  disabled: boolean,
+  { value, disabled }: Pick<Entry, 'value' | 'disabled'>,
 ): Promise<State> {
   const { zone, name, type } = input;
-  const value = normalValue(type, input.value);
   const entry = { value, content: contentOf(type, value), disabled, marker: key };
   const isShared = others.records.length > 0;
-  if (entryWithValue(others, input)) {
-    throw new StepError('conflict', `${name} already has this ${type} value.`);
-  }
   if (isShared && type === 'CNAME') {
     throw new StepError('refused', `${name} is already an alias of another name.`);
   }
   const ttl = isShared ? others.ttl : (input.ttl ?? DEFAULT_TTL);
   const set = withEntry({ ...others, ttl }, entry);
-  await writeRecordSet(http, zone, set);
+  await writeSet(http, zone, type, set);
   return stateOf(input, set, entry);
 }
 
 async function setDisabled(context: Stored, disabled: boolean): Promise<State> {
   const { set, entry } = await locateToChange(context);
+  const { http, state } = context;
+  if (entry.disabled && !disabled) {
+    const published = entriesOf(set, state.type).filter((other) => !other.disabled);
+    const others = published.map(({ value }) => value);
+    refuseSecondSpf(state, entry.value, others);
+  }
   const changed = { ...entry, disabled };
-  await writeRecordSet(context.http, context.state.zone, withEntry(set, changed));
-  return stateOf(context.state, set, changed);
+  await writeSet(http, state.zone, state.type, withEntry(set, changed));
+  return stateOf(state, set, changed);
 }
 
 export const record = (resource: ResourceBuilder<Config>) =>
   resource({
     description: 'One value of a DNS record set.',
-    input: recordInput,
+    input: powerDnsInput,
     state: recordState,
     immutable: ['zone', 'name', 'type'],
     lock: ({ input }) => zoneLock(input.zone),
 
     async create(context) {
       const { http, input } = context;
-      const set = await readSet(http, input);
-      if (!set) throw new StepError('refused', `PowerDNS has no zone ${input.zone}.`);
-      return writeValue(context, set, false);
+      const zone = await readZone(http, input.zone);
+      if (!zone) throw new StepError('refused', `PowerDNS has no zone ${input.zone}.`);
+      if (!hasSoa(zone)) {
+        const message = `Zone ${input.zone} has no SOA record, so PowerDNS does not answer for it. Repair the zone first.`;
+        throw new StepError('refused', message);
+      }
+      await refuseIfHidden(http, zone, input);
+      const set = recordSetOf(zone, input.name, input.type);
+      const value = wantedValue(input);
+      checkNewValue(input, value, valuesOf(set, input.type));
+      return writeValue(context, set, { value, disabled: false });
     },
 
     async find({ http, input, key }) {
-      const state = await lookUp(http, input);
-      if (!state) return { is: 'absent' };
-      return { is: state.marker === key ? 'ours' : 'foreign', state };
+      const states = await statesAt(http, input);
+      const ours = states.find(({ marker }) => marker === key);
+      if (ours) return { is: 'ours', state: ours };
+      const equal = withValue(states, wantedValue(input));
+      return equal ? { is: 'foreign', state: equal } : { is: 'absent' };
     },
 
     async read(context) {
@@ -136,19 +162,26 @@ export const record = (resource: ResourceBuilder<Config>) =>
     },
 
     async readById({ http, input, id }) {
-      const state = await lookUp(http, input);
+      const states = await statesAt(http, input);
+      // Text may have been published with the quotes that it was pasted with.
+      const state = withValue(states, wantedValue(input)) ?? withValue(states, input.value);
       return id === state?.id || id === `${input.name}/${input.type}` ? state : undefined;
     },
 
     async update(context) {
       const { set, entry } = await locateToChange(context);
-      return writeValue(context, withoutEntry(set, entry), entry.disabled);
+      const { input, previous } = context;
+      const others = withoutEntry(set, entry);
+      const value = updatedValue(input, previous, entry.value);
+      checkChangedValue(input, entry.value, value, valuesOf(others, input.type));
+      return writeValue(context, others, { value, disabled: entry.disabled });
     },
 
     async delete(context) {
       const found = await locate(context);
       if (!found) return;
-      await writeRecordSet(context.http, context.state.zone, withoutEntry(found.set, found.entry));
+      const { http, state } = context;
+      await writeSet(http, state.zone, state.type, withoutEntry(found.set, found.entry));
     },
 
     suspend: (context) => setDisabled(context, true),

@@ -4,6 +4,7 @@ import { connect } from '@provisio/test-support/connect';
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { startPowerDnsStandIn } from '../src/fake/index.js';
 import plugin from '../src/index.js';
+import { connectTo } from './servers.js';
 
 describe('on the stand-in', () => behaviour(startPowerDnsStandIn));
 describe.skipIf(!hasPowerDns())('on the real PowerDNS', () => behaviour(startPowerDns));
@@ -19,7 +20,7 @@ function behaviour(start) {
   });
   afterAll(() => server?.close());
   beforeEach(async () => {
-    ({ http, object, made, resources } = connect(plugin, server.config));
+    ({ http, object, made, resources } = connectTo(server.config));
     zone = `zone${(zones += 1)}.test`;
     await http.post('zones', { json: { name: `${zone}.`, kind: 'Native' } });
   });
@@ -86,6 +87,7 @@ function behaviour(start) {
       const lock = lockOf('zone', { name: zone });
       const shouted = `${zone.toUpperCase()}.`;
       expect(lockOf('record', txt('a', { zone: shouted, name: `www.${shouted}` }))).toBe(lock);
+      expect(lockOf('zone', { name: `a.b.${zone}` })).toBe(lock);
       expect(lockOf('zone', { name: 'other.test' })).not.toBe(lock);
     });
 
@@ -150,7 +152,6 @@ function behaviour(start) {
     it.each([
       ['quotes and backslashes', 'a "b" \\ \\065 " "c\\'],
       ['control characters', 'a\nb\tc\u007f; (d)'],
-      ['its own quotes', '"quoted"'],
       ['exactly 255 bytes', 'x'.repeat(255)],
       ['an escape at the split', `${'x'.repeat(254)}"\\y`],
       ['a character across the split', `${'x'.repeat(254)}😀é`],

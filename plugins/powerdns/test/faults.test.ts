@@ -1,8 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { connect } from '@provisio/test-support/connect';
 import { beforeEach, expect, it } from 'vitest';
 import { startPowerDnsStandIn } from '../src/fake/index.js';
-import plugin from '../src/index.js';
+import { connectTo } from './servers.js';
 
 const zone = 'example.test';
 const token = { zone, name: zone, type: 'TXT', value: 'token' };
@@ -10,7 +9,7 @@ let service, object, made, resources;
 
 beforeEach(async () => {
   service = await startPowerDnsStandIn({ zones: [zone] });
-  ({ object, made, resources } = connect(plugin, service.config));
+  ({ object, made, resources } = connectTo(service.config));
   return () => service.close();
 });
 
@@ -59,11 +58,12 @@ it.each([
 });
 
 it("understands an older release's 422 for a missing and for a duplicate zone", async () => {
-  const answer = (error) => service.fail({ when: 'before', as: { status: 422, json: { error } } });
+  const answer = (error, on?) =>
+    service.fail({ on, when: 'before', as: { status: 422, json: { error } } });
   const ours = object('zone', { name: zone });
   const missing = answer(`Could not find domain '${zone}.'`);
   expect(await ours.find()).toEqual({ is: 'absent' });
-  const duplicate = answer(`Domain '${zone}.' already exists`);
+  const duplicate = answer(`Domain '${zone}.' already exists`, /^POST/);
   await expect(ours.create()).rejects.toMatchObject({ code: 'conflict' });
   expect([missing.fired, duplicate.fired]).toEqual([1, 1]);
 });
@@ -81,18 +81,45 @@ it.each([
   ['value', { type: 'A', value: '192.0.2' }],
   ['value', { type: 'MX', value: 'mail.test' }],
   ['value', { type: 'CNAME', value: 'a b' }],
+  ['value', { type: 'SRV', value: '1 443 sip.test' }],
+  ['value', { type: 'SRV', value: '1 2 65536 sip.test' }],
+  ['value', { type: 'CAA', value: 'issue "ca.test"' }],
+  ['value', { type: 'CAA', value: '256 issue "ca.test"' }],
+  ['value', { type: 'CAA', value: '0 issue "ca.test' }],
+  ['value', { type: 'CAA', value: '0 issue "a" "b"' }],
+  ['value', { value: '""' }],
   ['ttl', { ttl: 0 }],
+  ['proxied', { type: 'A', value: '192.0.2.1', proxied: true }],
 ])('names the %s when it is wrong: %j', (field, wrong) => {
   const { error } = resources.record.input.safeParse({ ...token, ...wrong });
   expect(error.issues[0].path).toEqual([field]);
 });
 
+it('stores no `proxied: false`, which would make an account that had it look changed', () => {
+  expect(resources.record.input.parse({ ...token, proxied: false })).toStrictEqual(token);
+});
+
+it.each(['nobody', 'a b@c.test', `${'x'.repeat(64)}@c.test`])(
+  'refuses the hostmaster %s',
+  (hostmaster) => {
+    const { error } = resources.zone.input.safeParse({ name: zone, hostmaster });
+    expect(error.issues[0].path).toEqual(['hostmaster']);
+  },
+);
+
+it('does not take a 422 that comes after the zone was written for a refusal', async () => {
+  const error = "Creating domain 'new.test.' failed: lookup of domain ID failed";
+  const fault = service.fail({ on: /^POST/, when: 'after', as: { status: 422, json: { error } } });
+  await expect(made('zone', { name: 'new.test' })).rejects.toMatchObject({ code: 'unknown' });
+  expect(fault.fired).toBe(1);
+});
+
 it("makes the README's examples", async () => {
   const readme = readFileSync(new URL('../README.md', import.meta.url), 'utf8');
-  const [zoneInput, recordInput] = Array.from(readme.matchAll(/```json\n(.*?)```/gs), (match) =>
+  const [zoneInput, ...recordInputs] = Array.from(readme.matchAll(/```json\n(.*?)```/gs), (match) =>
     JSON.parse(match[1]),
   );
   await made('zone', zoneInput);
-  await made('record', recordInput);
-  expect(service.objects().map(({ type }) => type)).toEqual(['zone', 'zone', 'record']);
+  for (const input of recordInputs) await made('record', input);
+  expect(service.objects().map(({ type }) => type)).toEqual(['zone', 'zone', 'record', 'record']);
 });
