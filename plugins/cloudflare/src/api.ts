@@ -14,7 +14,10 @@ export const remoteRecord = z.object({
   content: z.string(),
   ttl: z.number(),
   priority: z.number().nullish(),
+  proxied: z.boolean().nullish(),
   comment: z.string().nullish(),
+  /** The fields of an SRV or a CAA record. */
+  data: z.record(z.string(), z.unknown()).nullish(),
 });
 
 export type RemoteRecord = z.output<typeof remoteRecord>;
@@ -47,12 +50,15 @@ export function recordsPath(zoneId: string, ...rest: string[]): string[] {
   return ['zones', zoneId, 'dns_records', ...rest];
 }
 
-export async function zoneIdOf(http: Http, zone: string): Promise<string> {
+/** The statuses in which Cloudflare is, or is about to be, a domain's name server. Best first. */
+export const SERVED = ['active', 'pending'];
+
+export async function zoneNamed(http: Http, zone: string): Promise<{ id: string; status: string }> {
   const schema = envelope(z.array(z.object({ id: z.string(), status: z.string() })));
   const { result } = await http.get('zones', { query: { name: zone }, schema });
-  // A domain can be pending in several accounts, but active in one only.
-  const active = result.filter(({ status }) => status === 'active');
-  const [found, ...others] = active.length > 0 ? active : result;
+  // A domain can be pending or moved in several accounts, but active in one only.
+  const best = SERVED.find((wanted) => result.some(({ status }) => status === wanted));
+  const [found, ...others] = best ? result.filter(({ status }) => status === best) : result;
   if (!found) {
     throw new StepError('refused', `Cloudflare has no zone ${zone} that this token may read.`);
   }
@@ -62,7 +68,7 @@ export async function zoneIdOf(http: Http, zone: string): Promise<string> {
       `This token sees several zones named ${zone}. Narrow it to one.`,
     );
   }
-  return found.id;
+  return found;
 }
 
 /** Every record with exactly this name, of any type. */

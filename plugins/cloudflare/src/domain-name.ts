@@ -13,6 +13,9 @@ export function normalName(name: string): string {
 
 export const isHostName = (name: string) => NAME.test(name) && !name.startsWith('*');
 
+/** Whether `name` is `parent` or lies below it. */
+export const isWithin = (name: string, parent: string) => `.${name}`.endsWith(`.${parent}`);
+
 export const hostName = z
   .string()
   .overwrite(normalName)

@@ -1,22 +1,29 @@
-import { z, type Http, type ResourceBuilder } from '@provisio/core';
+import { StepError, z, type Http, type ResourceBuilder } from '@provisio/core';
 import {
   envelope,
   recordsAt,
   recordsPath,
   remoteRecord,
-  zoneIdOf,
+  SERVED,
+  zoneNamed,
   type RemoteRecord,
 } from './api.js';
 import type { Config } from './config.js';
-import { normalValue, recordInput, recordType, type RecordInput } from './record-input.js';
-import { quoteTxt, unquoteTxt } from './txt.js';
+import { AUTOMATIC_TTL, fieldsOf, valueOf } from './record-fields.js';
+import { recordInput, updatedValue, wantedValue, type RecordInput } from './record-input.js';
+import { checkChangedValue, checkNewValue } from './rivals.js';
 
-const AUTOMATIC_TTL = 1;
+const ADDRESS_TYPES = ['A', 'AAAA', 'CNAME'];
 
-const cloudflareInput = recordInput.refine(
-  ({ ttl = AUTOMATIC_TTL }) => ttl === AUTOMATIC_TTL || (ttl >= 30 && ttl <= 86_400),
-  { path: ['ttl'], message: 'Expected 1 (automatic), or 60 to 86400 (from 30 on Enterprise)' },
-);
+const cloudflareInput = recordInput
+  .refine(({ ttl = AUTOMATIC_TTL }) => ttl === AUTOMATIC_TTL || (ttl >= 30 && ttl <= 86_400), {
+    path: ['ttl'],
+    message: 'Expected 1 (automatic), or 60 to 86400 (from 30 on Enterprise)',
+  })
+  .refine(({ type, proxied }) => !proxied || ADDRESS_TYPES.includes(type), {
+    path: ['proxied'],
+    message: 'Only A, AAAA and CNAME records can be proxied',
+  });
 
 const recordState = z.object({
   id: z.string(),
@@ -26,48 +33,56 @@ const recordState = z.object({
   value: z.string(),
   ttl: z.number(),
   zoneId: z.string(),
+  /** Only when the input has it. Otherwise the setting is left to people, and is no drift. */
+  proxied: z.boolean().optional(),
+  /** The input's `proxied: false` turned off a proxy that someone had set by hand. */
+  wasProxied: z.literal(true).optional(),
 });
 
 type State = z.output<typeof recordState>;
-type Zone = Pick<State, 'zone' | 'zoneId'>;
+/** What a state takes from elsewhere than the record. */
+type Known = Pick<State, 'zone' | 'zoneId' | 'wasProxied'>;
 
 const schema = envelope(remoteRecord);
 const markerOf = (key: string) => `provisio:${key}`;
 
-function valueOf({ type, content, priority }: RemoteRecord): string {
-  if (type === 'TXT') return unquoteTxt(content);
-  if (type === 'MX') return normalValue(type, `${priority} ${content}`);
-  const known = recordType.safeParse(type).data;
-  return known ? normalValue(known, content) : content;
-}
-
-function stateOf({ zone, zoneId }: Zone, record: RemoteRecord): State {
+function stateOf(
+  { zone, zoneId, wasProxied }: Known,
+  input: RecordInput,
+  record: RemoteRecord,
+): State {
   const { id, name, type, ttl } = record;
-  return { id, zone, name: name.toLowerCase(), type, value: valueOf(record), ttl, zoneId };
+  const state: State = {
+    id,
+    zone,
+    name: name.toLowerCase(),
+    type,
+    value: valueOf(record),
+    ttl,
+    zoneId,
+  };
+  if (input.proxied !== undefined) state.proxied = record.proxied ?? false;
+  if (input.proxied === false && wasProxied) state.wasProxied = true;
+  return state;
 }
 
-function fieldsOf({ name, type, value, ttl = AUTOMATIC_TTL }: RecordInput) {
-  const normal = normalValue(type, value);
-  if (type === 'MX') {
-    const [priority, content] = normal.split(' ');
-    return { name, type, ttl, content, priority: Number(priority) };
-  }
-  return { name, type, ttl, content: type === 'TXT' ? quoteTxt(normal) : normal };
+async function zoneOf(http: Http, { zone }: RecordInput) {
+  const { id, status } = await zoneNamed(http, zone);
+  return { zone, zoneId: id, status };
 }
 
-async function zoneOf(http: Http, { zone }: RecordInput): Promise<Zone> {
-  return { zone, zoneId: await zoneIdOf(http, zone) };
+async function readRecord(http: Http, known: Known, input: RecordInput, id: string) {
+  const reply = await http.lookUp(recordsPath(known.zoneId, id), { schema });
+  return reply && stateOf(known, input, reply.result);
 }
 
-async function readRecord(http: Http, zone: Zone, id: string): Promise<State | undefined> {
-  const reply = await http.lookUp(recordsPath(zone.zoneId, id), { schema });
-  return reply && stateOf(zone, reply.result);
-}
+const valuesOf = (records: RemoteRecord[], { type }: RecordInput) =>
+  records.filter((record) => record.type === type).map(valueOf);
 
 /** An alias cannot share its name with an address or with another alias. */
 function clash(one: string, other: string): boolean {
   const types = [one, other];
-  return types.includes('CNAME') && types.every((type) => ['A', 'AAAA', 'CNAME'].includes(type));
+  return types.includes('CNAME') && types.every((type) => ADDRESS_TYPES.includes(type));
 }
 
 export const record = (resource: ResourceBuilder<Config>) =>
@@ -76,34 +91,60 @@ export const record = (resource: ResourceBuilder<Config>) =>
     input: cloudflareInput,
     state: recordState,
     immutable: ['zone', 'name', 'type'],
+    // Two accounts that both saw no SPF record at a name would both add one.
+    lock: ({ input }) => `${input.name} ${input.type}`,
 
-    async create({ http, input, key }) {
+    async create({ http, input, key, log }) {
       const zone = await zoneOf(http, input);
-      const json = { ...fieldsOf(input), comment: markerOf(key) };
+      if (!SERVED.includes(zone.status)) {
+        throw new StepError(
+          'refused',
+          `Zone ${input.zone} has the status "${zone.status}" at Cloudflare, so resolvers would not see a record in it. Finish its setup, or point the domain's name servers at Cloudflare again.`,
+        );
+      }
+      // Cloudflare's own check for duplicates misses the same text without quotes.
+      const records = await recordsAt(http, zone.zoneId, input.name);
+      const value = wantedValue(input);
+      checkNewValue(input, value, valuesOf(records, input));
+      const json = { ...fieldsOf(input, value), proxied: input.proxied, comment: markerOf(key) };
       const { result } = await http.post(recordsPath(zone.zoneId), { json, schema });
-      return stateOf(zone, result);
+      if (input.proxied && zone.status === 'pending') {
+        const message = `Until the zone is active, Cloudflare answers for ${input.name} with its origin.`;
+        log.warn({ zone: input.zone }, message);
+      }
+      return stateOf(zone, input, result);
     },
 
     async find({ http, input, key }) {
       const zone = await zoneOf(http, input);
       const records = await recordsAt(http, zone.zoneId, input.name);
       const ours = records.find(({ comment }) => comment?.split(/\s/).includes(markerOf(key)));
-      if (ours) return { is: 'ours', state: stateOf(zone, ours) };
-      const value = normalValue(input.type, input.value);
+      if (ours) return { is: 'ours', state: stateOf(zone, input, ours) };
+      const value = wantedValue(input);
       const equal = records.find((each) => each.type === input.type && valueOf(each) === value);
-      if (equal) return { is: 'foreign', state: stateOf(zone, equal) };
+      if (equal) return { is: 'foreign', state: stateOf(zone, input, equal) };
       return { is: records.some(({ type }) => clash(type, input.type)) ? 'foreign' : 'absent' };
     },
 
-    read: ({ http, state }) => readRecord(http, state, state.id),
+    read: ({ http, state, input }) => readRecord(http, state, input, state.id),
 
-    readById: async ({ http, input, id }) => readRecord(http, await zoneOf(http, input), id),
+    readById: async ({ http, input, id }) => readRecord(http, await zoneOf(http, input), input, id),
 
-    // PATCH, because PUT would also reset the comment, the tags and the proxy setting.
-    async update({ http, state, input }) {
-      const path = recordsPath(state.zoneId, state.id);
-      const { result } = await http.patch(path, { json: fieldsOf(input), schema });
-      return stateOf(state, result);
+    async update({ http, state, input, previous }) {
+      const records = await recordsAt(http, state.zoneId, input.name);
+      const own = records.find(({ id }) => id === state.id);
+      const others = records.filter((record) => record !== own);
+      const current = own ? valueOf(own) : state.value;
+      const value = updatedValue(input, previous, current);
+      checkChangedValue(input, current, value, valuesOf(others, input));
+
+      // Leaving `proxied` out, as an undoing may, never publishes the origin.
+      const isProxiedByHand = previous.proxied === undefined && own?.proxied === true;
+      const wasProxied = state.wasProxied || isProxiedByHand || undefined;
+      const json = { ...fieldsOf(input, value), proxied: input.proxied ?? wasProxied };
+      // PATCH, because PUT would also reset the comment, the tags and the proxy setting.
+      const { result } = await http.patch(recordsPath(state.zoneId, state.id), { json, schema });
+      return stateOf({ ...state, wasProxied }, input, result);
     },
 
     delete: ({ http, state }) => http.delete(recordsPath(state.zoneId, state.id)),

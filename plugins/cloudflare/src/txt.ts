@@ -20,7 +20,7 @@ export function quoteTxt(text: string): string {
 
 /** The text that TXT content stands for, however it was split and escaped. */
 export function unquoteTxt(content: string): string {
-  if (content.replace(QUOTED, '').trim() !== '') return content;
+  if (!content.includes('"') || content.replace(QUOTED, '').trim() !== '') return content;
   // One character a byte, because an escape or a split may fall inside a UTF-8 sequence.
   const bytes = Array.from(Buffer.from(content).toString('latin1').matchAll(QUOTED))
     .map(([, inner = '']) =>

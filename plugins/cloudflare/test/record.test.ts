@@ -1,19 +1,10 @@
 import { Resolver } from 'node:dns/promises';
 import { readFileSync } from 'node:fs';
-import { connect } from '@provisio/test-support/connect';
-import { expect, it, onTestFinished } from 'vitest';
-import { startCloudflareStandIn } from '../src/fake/index.js';
-import plugin from '../src/index.js';
+import { expect, it } from 'vitest';
+import { start, zone } from './service.js';
 
-const zone = 'example.com';
 const token = { zone, name: zone, type: 'TXT', value: 'token' };
 const alias = { zone, name: `www.${zone}`, type: 'CNAME', value: 'one.example' };
-
-async function start(options?) {
-  const service = await startCloudflareStandIn({ zones: [zone], ...options });
-  onTestFinished(() => service.close());
-  return { service, ...connect(plugin, service.config) };
-}
 
 const failure = (status, code) => ({
   status,
@@ -56,7 +47,7 @@ it.each([
   service.plantRecord(theirs);
   const before = service.objects();
   const record = object('record', input);
-  await expect(record.create()).rejects.toMatchObject({ code: 'conflict', status: 400 });
+  await expect(record.create()).rejects.toMatchObject({ code: 'conflict' });
   expect(await record.find()).toMatchObject({ is: 'foreign' });
   expect(service.objects()).toEqual(before);
 });
@@ -84,6 +75,18 @@ it('updates in place, unsets the TTL, and keeps a comment made by hand', async (
   expect(service.objects()).toMatchObject([
     { data: { content: 'two.example', ttl: 1, comment: 'Ask first' } },
   ]);
+});
+
+it.each([
+  ['SRV', '1 2 443 a.test', '3 4 80 b.test', { priority: 3, weight: 4, port: 80, name: 'b.test' }],
+  ['CAA', '0 issue "a.test"', '128 issuewild ";"', { critical: 128, issuewild: ';' }],
+])('finds and updates a record of type %s', async (type, first, value, answer) => {
+  const { made, object, ask } = await start();
+  const input = { ...alias, type, value: first };
+  const record = await made('record', input);
+  expect(await object('record', input).find()).toEqual({ is: 'foreign', state: record.state });
+  expect(await record.update({ value })).toMatchObject({ value });
+  expect(await ask(alias.name, type)).toMatchObject([answer]);
 });
 
 it('delegates a name, unless other records are there', async () => {
@@ -122,7 +125,7 @@ it.each([
 });
 
 it('waits out the block after too many calls, whether or not it is told how long', async () => {
-  const { service, made } = await start({ rateLimit: { requests: 2, windowMs: 120_000 } });
+  const { service, made } = await start({ rateLimit: { requests: 3, windowMs: 120_000 } });
   const record = await made('record', token);
   await expect(record.delete()).rejects.toMatchObject({ code: 'try-later', retryAfterMs: 120_000 });
   const fault = service.fail({ when: 'before', as: failure(429, 971) });
@@ -145,15 +148,17 @@ it('does not guess between two zones of one name', async () => {
 it.each([
   ['ttl', { ttl: 5 }],
   ['name', { name: 'www.other.com' }],
+  ['proxied', { proxied: true }],
 ])('names a %s that Cloudflare would refuse or change', async (field, wrong) => {
   const { resources } = await start();
   const { error } = resources.record.input.safeParse({ ...token, ...wrong });
   expect(error.issues[0].path).toEqual([field]);
 });
 
-it("makes the README's example", async () => {
+it("makes the README's examples", async () => {
   const { service, made } = await start();
   const readme = readFileSync(new URL('../README.md', import.meta.url), 'utf8');
-  await made('record', JSON.parse(/```json\n(.*?)```/s.exec(readme)[1]));
-  expect(service.objects()).toHaveLength(1);
+  for (const [, json] of readme.matchAll(/```json\n(.*?)```/gs))
+    await made('record', JSON.parse(json));
+  expect(service.objects()).toMatchObject([{ data: { type: 'TXT' } }, { data: { proxied: true } }]);
 });

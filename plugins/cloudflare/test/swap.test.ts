@@ -24,6 +24,11 @@ it.each([
   ['CNAME', 'Ü.Example.'],
   ['MX', '10 Mail.example.'],
   ['MX', '0 .'],
+  ['SRV', '1 2 443 Sip.example.'],
+  ['SRV', '0 0 0 .'],
+  ['CAA', '0 ISSUE "ca.example; id=A 1"'],
+  ['CAA', '128 iodef mailto:a@example.com'],
+  ['TXT', '"pasted " "in pieces"'],
   ['TXT', 'say "é" \\ \n'],
   ['TXT', `${'x'.repeat(254)}😀`.repeat(3)],
 ])('gives the state and the DNS answer that PowerDNS gives: %s (%#)', async (type, value) => {
@@ -34,8 +39,11 @@ it.each([
 });
 
 // A plugin depends on core alone, and DNS has no place there, so each plugin holds a copy.
-it.each(['domain-name.ts', 'record-input.ts', 'txt.ts'])('has the %s that PowerDNS has', (file) => {
-  const sourceIn = (plugin) =>
-    readFileSync(new URL(`../../${plugin}/src/${file}`, import.meta.url), 'utf8');
-  expect(sourceIn('cloudflare')).toBe(sourceIn('powerdns'));
-});
+it.each(['domain-name.ts', 'record-input.ts', 'record-value.ts', 'rivals.ts', 'txt.ts'])(
+  'has the %s that PowerDNS has',
+  (file) => {
+    const sourceIn = (plugin) =>
+      readFileSync(new URL(`../../${plugin}/src/${file}`, import.meta.url), 'utf8');
+    expect(sourceIn('cloudflare')).toBe(sourceIn('powerdns'));
+  },
+);
