@@ -25,7 +25,8 @@ const isPadding = ({ account, content }: Comment) => account === ACCOUNT && cont
 /**
  * Puts each marker at its value's position. PowerDNS-Admin pairs values and comments by position, so
  * a marker elsewhere goes when someone deletes that row, and one past the last value goes on any
- * save. `marked` has an item for each value of the set, undefined for those with no marker.
+ * save. It holds in small zones only: PowerDNS 4.7 showed the sets of a zone of 47 records shuffled.
+ * `marked` has an item for each value of the set, undefined for those with no marker.
  */
 export function alignMarkers(comments: Comment[], marked: (string | undefined)[]): Comment[] {
   const byDigest = new Map(comments.map((comment) => [markerIn(comment)?.digest, comment]));
