@@ -1,37 +1,29 @@
 import { resolve } from 'node:path';
-import { ProvisioError, secret, z } from '@provisio/core';
+import { ProvisioError } from '@provisio/core';
 import { defineConfig, type ProvisioConfig } from '@provisio/engine';
 // Only their types are imported. The engine finds the plugins through package.json.
 import type {} from '@provisio/plugin-external';
 import type {} from '@provisio/plugin-google';
 import type {} from '@provisio/plugin-powerdns';
+import { MAIL_RECORD, mxRecord, spfRecord, tokenRecord } from './dns.js';
+import { signup, type Signup } from './input.js';
+import { directory, DIRECTORY_STEPS, extraDomains } from './upkeep.js';
 
 export type Environment = Record<string, string | undefined>;
 
 /** The step that starts a signup. Triggers and needs pull in all the others. */
 export const FIRST_STEP = 'external::create-user';
 
-const signup = z.object({
-  /** Where the customer can be reached already, outside their new domain. */
-  email: z.email(),
-  givenName: z.string(),
-  familyName: z.string(),
-  username: z.string(),
-  initialPassword: secret().optional(),
-  domain: z.string(),
-  organizationName: z.string(),
-  postalCode: z.string(),
-  countryCode: z.string(),
-  skuId: z.string(),
-  seats: z.int().positive(),
-});
-
-export type Signup = z.input<typeof signup>;
-
 const fullName = ({ givenName, familyName }: Signup) => `${givenName} ${familyName}`;
 
+/** A customer who is taken over has an admin, a verified domain and DNS already. */
+const isNew = ({ account }: { account: { input: Signup } }) => !account.input.transferToken;
+
+const listIn = (text = '') => (text ? text.split(',').map((each) => each.trim()) : undefined);
+
 export function signupConfig(environment: Environment): ProvisioConfig {
-  return defineConfig({
+  const nameservers = listIn(environment.POWERDNS_NAMESERVERS);
+  const config: ProvisioConfig = defineConfig({
     root: import.meta.url,
     // In full, since the CLI would look for a relative folder beside the config file.
     database: environment.DATABASE_URL || resolve('.provisio'),
@@ -50,6 +42,8 @@ export function signupConfig(environment: Environment): ProvisioConfig {
         config: {
           serviceAccount: parseKey(environment.GOOGLE_SERVICE_ACCOUNT),
           subject: environment.GOOGLE_SUBJECT,
+          // The plugin names any that it does not know.
+          extraScopes: listIn(environment.GOOGLE_EXTRA_SCOPES) as never,
           resellerUrl: environment.GOOGLE_RESELLER_URL,
           directoryUrl: environment.GOOGLE_DIRECTORY_URL,
           siteVerificationUrl: environment.GOOGLE_SITE_VERIFICATION_URL,
@@ -72,42 +66,66 @@ export function signupConfig(environment: Environment): ProvisioConfig {
           alternateEmail: needs.owner.email,
         }),
       },
-      'google.subscription': {},
-      'google.user': { needs: { licence: 'google.subscription' } },
-      'google.admin': {},
-      'google.token': {},
-      'powerdns.zone': {
-        ifPresent: 'use',
+      'google.user': {
+        when: isNew,
         input: ({ account }) => ({
-          name: account.input.domain,
-          nameservers: environment.POWERDNS_NAMESERVERS?.split(',').map((name) => name.trim()),
+          ...account.input,
+          username: account.input.username ?? '',
+          recoveryEmail: account.input.email,
         }),
+      },
+      'google.admin': {},
+      // Bought once there is an admin, and handed back while there still is one.
+      'google.subscription': { needs: { admin: { resource: 'google.admin', optional: true } } },
+      'google.token': {
+        when: isNew,
+        input: ({ account }) => ({ domain: account.input.domain, refuseVerified: true }),
+      },
+      'powerdns.zone': {
+        when: isNew,
+        ifPresent: 'use',
+        input: ({ account }) => ({ name: account.input.domain, nameservers }),
       },
       'powerdns.record': {
         needs: { token: 'google.token', zone: 'powerdns.zone' },
-        input: ({ needs: { token } }) => ({
-          zone: token.domain,
-          name: token.domain,
-          type: 'TXT',
-          value: token.token,
-        }),
+        input: ({ needs }) => tokenRecord(needs.token),
+      },
+      'powerdns.mx': {
+        ...MAIL_RECORD,
+        needs: { zone: 'powerdns.zone' },
+        input: ({ needs }) => mxRecord(needs.zone.name),
+      },
+      'powerdns.spf': {
+        ...MAIL_RECORD,
+        needs: { zone: 'powerdns.zone' },
+        input: ({ needs }) => spfRecord(needs.zone.name),
       },
       'google.verification': {
-        // Google will not un-verify a domain while its record stands.
-        needs: { record: { resource: 'powerdns.record', removeFirst: true } },
+        needs: {
+          // Google will not un-verify a domain while its record stands.
+          record: { resource: 'powerdns.record', removeFirst: true },
+          mx: { resource: 'powerdns.mx', optional: true },
+          spf: { resource: 'powerdns.spf', optional: true },
+        },
       },
     },
 
+    // A step waits for all that trigger it. So whatever can fail for free comes before the customer,
+    // who cannot be deleted, and the customer's admin before the purchase.
     steps: {
-      'external::create-user': { onSuccess: ['google::create-customer'] },
-      'google::create-customer': {
-        onSuccess: ['google::create-subscription', 'google::get-token'],
-      },
-      'google::create-subscription': { onSuccess: ['google::create-user'] },
-      'google::create-user': { onSuccess: ['google::create-admin'] },
-      'google::get-token': { onSuccess: ['google::verify'] },
+      'external::create-user': { onSuccess: ['google::get-token', 'google::create-customer'] },
+      'google::get-token': { onSuccess: ['google::create-customer'] },
+      'powerdns::create-record': { onSuccess: ['google::create-customer'] },
+      'google::create-customer': { onSuccess: ['google::create-subscription'] },
     },
   });
+  const extra = extraDomains(nameservers);
+  const afterPurchase = { onSuccess: ['google::verify', ...DIRECTORY_STEPS] };
+  return {
+    ...config,
+    resources: { ...config.resources, ...directory, ...extra.resources },
+    steps: { ...config.steps, 'google::create-subscription': afterPurchase, ...extra.steps },
+  };
 }
 
 function parseKey(json: string | undefined) {

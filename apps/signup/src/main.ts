@@ -7,7 +7,7 @@ import { hasCredentials, useRealServices } from './real-services.js';
 
 const USAGE = `A Google Workspace reseller signup with Provisio.
 
-With no credentials in the environment, it plays four scenes on stand-in services.
+With no credentials in the environment, it plays six scenes on stand-in services.
 With them, it shows what a signup makes, and makes one only when given --account and --input.
 
   --serve         Stay up afterwards, with the console.

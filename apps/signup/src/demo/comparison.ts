@@ -1,5 +1,6 @@
 import { tableLines } from '@provisio/cli/internal';
 import type { Provisio } from '@provisio/engine';
+import { signupConfig } from '../config.js';
 import { driftOf } from '../drift.js';
 import { showHeading, showVerdict } from '../output/narration.js';
 import type { Stage } from './scenes.js';
@@ -12,6 +13,15 @@ interface Tally {
 
 // Asking for a token leaves nothing at Google.
 const HAS_NO_OBJECT = 'google.token';
+
+const wired = signupConfig({}).resources ?? {};
+
+/** The plugin's name for what an object is: `google.user` for `google.staff[bo]`. */
+function kindOf(object: string): string {
+  const [name = '', provider] = /^(\w+)\.[\w-]+/.exec(object) ?? [];
+  const type = wired[name]?.type;
+  return type ? `${provider}.${type}` : name;
+}
 
 /** Compares what the services hold with the records, and resolves with whether they agree. */
 export async function compare(stage: Stage): Promise<boolean> {
@@ -59,7 +69,7 @@ async function tally({ provisio, standIns }: Stage, accounts: string[]) {
   for (const account of accounts) {
     const resources = (await provisio.account(account))?.resources ?? {};
     for (const [name, { remoteId = '(no id)' }] of Object.entries(resources)) {
-      if (name !== HAS_NO_OBJECT) tallyOf(name).recorded.push(remoteId);
+      if (kindOf(name) !== HAS_NO_OBJECT) tallyOf(kindOf(name)).recorded.push(remoteId);
     }
   }
   return tallies;

@@ -1,6 +1,7 @@
-import type { Signup } from '../config.js';
+import type { Signup } from '../input.js';
 
 const BUSINESS_STARTER = '1010020027';
+export const BUSINESS_STANDARD = '1010020028';
 
 /** What a made-up company would type into the signup form. */
 export function signupOf(company: string): { account: string; input: Signup } {

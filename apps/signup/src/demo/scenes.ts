@@ -3,7 +3,7 @@ import type { Provisio, Run, RunStatus } from '@provisio/engine';
 import { FIRST_STEP } from '../config.js';
 import { showAccount, showHeading } from '../output/narration.js';
 import { watchRun } from '../output/progress.js';
-import { signupOf } from './customers.js';
+import { BUSINESS_STANDARD, signupOf } from './customers.js';
 import { loseOrderReply, refuseVerification } from './faults.js';
 import type { StandIns } from './stand-ins.js';
 
@@ -18,7 +18,7 @@ interface Scene {
   story: string;
   ends: RunStatus;
   fault?(google: StandIns['google']): { fired: number };
-  play(provisio: Provisio): Promise<Run>;
+  play(provisio: Provisio, google: StandIns['google']): Promise<Run>;
   afterwards?(stage: Stage, run: Run): Promise<void>;
 }
 
@@ -42,15 +42,38 @@ const SCENES: Scene[] = [
   },
   {
     title: 'A late failure',
-    story: "Google refuses the last step of Initech's signup. All that came before is undone.",
+    story:
+      "Google refuses the last step of Initech's signup. Google cancels nothing, so what it keeps is set aside.",
     ends: 'rolled-back',
     fault: refuseVerification,
     play: (provisio) => signUp(provisio, 'Initech'),
   },
   {
+    title: 'A second attempt',
+    story:
+      'Initech tries again. Its customer, admin and subscription are reused, not bought twice.',
+    ends: 'succeeded',
+    play: (provisio) => signUp(provisio, 'Initech'),
+  },
+  {
+    title: 'An upgrade',
+    story:
+      "Globex accepts Google's terms, then moves to Business Standard in place, and adds a colleague and a group.",
+    ends: 'succeeded',
+    play(provisio, google) {
+      google.acceptTerms('globex.example');
+      const input = {
+        skuId: BUSINESS_STANDARD,
+        users: { bo: { givenName: 'Bo', familyName: 'Berg' } },
+        groups: { sales: { name: 'Sales', members: { bo: 'MEMBER' } } },
+      };
+      return provisio.update({ account: 'globex', input, wait: false });
+    },
+  },
+  {
     title: 'A deletion',
     story:
-      'Acme leaves. Dependents go first, but for the TXT record: Google un-verifies only once it is gone.',
+      'Acme leaves. Its subscription is handed back to Google, and its admin goes with the customer.',
     ends: 'succeeded',
     play: (provisio) => provisio.delete({ account: 'acme', wait: false }),
   },
@@ -63,7 +86,7 @@ export async function playScenes(stage: Stage): Promise<boolean> {
   for (const [index, scene] of SCENES.entries()) {
     showHeading(terminal, `${index + 1}. ${scene.title}`, scene.story);
     const fault = scene.fault?.(standIns.google);
-    const run = await watchRun(provisio, terminal, () => scene.play(provisio));
+    const run = await watchRun(provisio, terminal, () => scene.play(provisio, standIns.google));
     await scene.afterwards?.(stage, run);
     if (run.status !== scene.ends) terminal.print([red(`✖ It should have ended ${scene.ends}.`)]);
     if (fault?.fired === 0) terminal.print([red("✖ This scene's fault never happened.")]);

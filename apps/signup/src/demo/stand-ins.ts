@@ -34,11 +34,13 @@ export function environmentFor({ external, google, powerdns }: StandIns): Enviro
     EXTERNAL_MARKER_FIELD: external.config.markerField,
     GOOGLE_SERVICE_ACCOUNT: JSON.stringify(google.config.serviceAccount),
     GOOGLE_SUBJECT: google.config.subject,
+    GOOGLE_EXTRA_SCOPES: google.config.extraScopes?.join(),
     GOOGLE_RESELLER_URL: google.config.resellerUrl,
     GOOGLE_DIRECTORY_URL: google.config.directoryUrl,
     GOOGLE_SITE_VERIFICATION_URL: google.config.siteVerificationUrl,
     POWERDNS_URL: powerdns.config.url,
     POWERDNS_API_KEY: powerdns.config.apiKey,
+    POWERDNS_NAMESERVERS: 'ns1.reseller.example,ns2.reseller.example',
   };
 }
 

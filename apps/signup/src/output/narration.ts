@@ -8,7 +8,7 @@ export function showHeading(terminal: Terminal, title: string, ...story: string[
 export async function showAccount(provisio: Provisio, terminal: Terminal, account: string) {
   const tree = await provisio.tree({ account });
   terminal.print([], [dim('What the account now holds, each beneath what it needs:')]);
-  terminal.print(...treeLines(tree));
+  terminal.print(...treeLines(tree, (await provisio.account(account))?.resources));
 }
 
 export function showVerdict(terminal: Terminal, differences: string[]): void {

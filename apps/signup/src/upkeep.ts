@@ -1,0 +1,141 @@
+// What a customer adds over the years: users, groups, aliases and further domains.
+import type { ProvisioConfig, ResourceConfig } from '@provisio/engine';
+import { MAIL_RECORD, mxRecord, spfRecord, tokenRecord } from './dns.js';
+import { ADMIN, type Signup } from './input.js';
+
+type Wiring = Required<Pick<ProvisioConfig, 'resources' | 'steps'>>;
+
+const each =
+  (itemsOf: (signup: Signup) => readonly unknown[]): ResourceConfig['each'] =>
+  ({ account }) =>
+    itemsOf(account.input);
+
+const addressIn = ({ domain }: Signup, name: string) =>
+  name.includes('@') ? name : `${name}@${domain}`;
+
+interface People {
+  admin?: { id: string; email: string };
+  staff?: Record<string, { id: string; email: string }>;
+}
+
+const personIn = ({ admin, staff }: People, who: string) => (who === ADMIN ? admin : staff?.[who]);
+
+const PEOPLE = {
+  admin: { resource: 'google.user', optional: true },
+  staff: { resource: 'google.staff', all: true },
+};
+
+/** What an address needs. The Directory API opens to a reseller only with the subscription. */
+const ADDRESSABLE = {
+  licence: 'google.subscription',
+  verification: { resource: 'google.verification', optional: true },
+  domains: { resource: 'google.domain', all: true },
+};
+
+export const directory: Wiring['resources'] = {
+  'google.staff': {
+    type: 'user',
+    needs: ADDRESSABLE,
+    each: each(({ users = {} }) => Object.entries(users).map(([key, user]) => ({ key, ...user }))),
+    input: ({ account, item }) => ({
+      username: item.key,
+      emailDomain: account.input.emailDomain,
+      ...item,
+    }),
+  },
+  'google.group': {
+    needs: ADDRESSABLE,
+    each: each(({ groups = {} }) =>
+      Object.entries(groups).map(([key, group]) => ({ key, ...group })),
+    ),
+    input: ({ account, item }) => ({ ...item, email: addressIn(account.input, item.key) }),
+  },
+  'google.member': {
+    needs: { ...PEOPLE, groups: { resource: 'google.group', all: true } },
+    each: each(({ groups = {} }) =>
+      Object.entries(groups).flatMap(([group, { members = {} }]) =>
+        Object.entries(members).map(([who, role]) => ({
+          key: `${group}/${who}`,
+          group,
+          who,
+          role,
+        })),
+      ),
+    ),
+    input: ({ needs, item: { group, who, role } }) => ({
+      groupId: needs.groups[group].id,
+      email: who.includes('@') ? who : personIn(needs, who)?.email,
+      role,
+    }),
+  },
+  'google.alias': {
+    needs: { ...ADDRESSABLE, ...PEOPLE },
+    each: each(({ aliases = {} }) => Object.entries(aliases).map(([key, who]) => ({ key, who }))),
+    input: ({ account, needs, item }) => ({
+      userId: personIn(needs, item.who)?.id,
+      email: addressIn(account.input, item.key),
+    }),
+  },
+};
+
+/** The steps that make what `directory` has. */
+export const DIRECTORY_STEPS = [
+  'google::create-staff',
+  'google::create-group',
+  'google::create-member',
+  'google::create-alias',
+];
+
+/** Each further domain gets what the first one has, under names of its own. */
+export function extraDomains(nameservers: string[] | undefined): Wiring {
+  const perDomain = { each: each(({ extraDomains = [] }) => extraDomains) };
+  const inZone = { ...perDomain, needs: { zone: 'powerdns.extra-zone' } };
+  return {
+    resources: {
+      'google.domain': { ...perDomain, input: ({ item }) => ({ domain: item }) },
+      'google.extra-token': {
+        ...perDomain,
+        type: 'token',
+        input: ({ item }) => ({ domain: item, refuseVerified: true }),
+      },
+      'powerdns.extra-zone': {
+        ...perDomain,
+        type: 'zone',
+        ifPresent: 'use',
+        input: ({ item }) => ({ name: item, nameservers }),
+      },
+      'powerdns.extra-record': {
+        ...perDomain,
+        type: 'record',
+        // Google refuses a domain of another customer, and it does so before anything is published.
+        needs: { ...inZone.needs, token: 'google.extra-token', domain: 'google.domain' },
+        input: ({ needs }) => tokenRecord(needs.token),
+      },
+      'powerdns.extra-mx': { ...inZone, ...MAIL_RECORD, input: ({ item }) => mxRecord(item) },
+      'powerdns.extra-spf': { ...inZone, ...MAIL_RECORD, input: ({ item }) => spfRecord(item) },
+      'google.extra-verification': {
+        ...perDomain,
+        type: 'verification',
+        needs: {
+          token: 'google.extra-token',
+          domain: 'google.domain',
+          record: { resource: 'powerdns.extra-record', removeFirst: true },
+          mx: { resource: 'powerdns.extra-mx', optional: true },
+          spf: { resource: 'powerdns.extra-spf', optional: true },
+        },
+        input: () => ({}),
+      },
+    },
+    steps: {
+      'powerdns::create-zone': { onSuccess: ['google::create-extra-verification'] },
+      'powerdns::create-extra-record': {
+        onSuccess: [
+          'powerdns::create-extra-mx',
+          'powerdns::create-extra-spf',
+          'google::create-subscription',
+        ],
+      },
+      'google::create-extra-verification': { onSuccess: DIRECTORY_STEPS },
+    },
+  };
+}
