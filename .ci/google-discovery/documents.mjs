@@ -14,6 +14,7 @@ export function loadMethods(folder) {
     return methodsOf(document).map((method) => ({
       ...method,
       url: document.rootUrl + document.servicePath + method.path,
+      batchUrl: document.rootUrl + document.batchPath,
       parameters: { ...document.parameters, ...method.parameters },
       schemas: document.schemas,
     }));

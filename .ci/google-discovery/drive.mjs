@@ -2,63 +2,22 @@ import { createHttpClient } from '@provisio/http';
 import plugin from '@provisio/plugin-google';
 import { startGoogleStandIn } from '@provisio/plugin-google/fake';
 import { noteCallSites } from './coverage.mjs';
+import { ACCOUNT, liveThroughAccount } from './life.mjs';
 
-/** Has every optional field, so that each is sent. */
-const ACCOUNT = {
-  domain: 'acme.example',
-  alternateEmail: 'ada@mail.example',
-  phoneNumber: '+44 20 7946 0000',
-  organizationName: 'Acme',
-  contactName: 'Ada Byron',
-  addressLine1: '1 First Street',
-  addressLine2: 'Second floor',
-  addressLine3: 'Third door',
-  locality: 'London',
-  region: 'Greater London',
-  postalCode: 'N1 9GU',
-  countryCode: 'GB',
-  skuId: '1010020027',
-  seats: 5,
-  username: 'ada',
-  givenName: 'Ada',
-  familyName: 'Byron',
-  initialPassword: 'change-me-at-first-login',
-};
-
-async function liveThroughAccount(google, call) {
-  const token = await call('token', 'create');
-  await call('token', 'read');
-  google.publishTxt(ACCOUNT.domain, [token.token]);
-  await call('customer', 'create');
-  // With one subscription a page, this makes every list take a second page.
-  google.plantSubscription(ACCOUNT.domain, 'Google-Vault');
-  for (const name of ['user', 'admin', 'subscription', 'verification']) {
-    const { id } = await call(name, 'create');
-    await call(name, 'find');
-    await call(name, 'read');
-    await call(name, 'readById', { id });
-  }
-  await call('customer', 'find');
-  await call('customer', 'read');
-  await call('customer', 'update', { input: { contactName: 'Ada King' } });
-  await call('user', 'update', { input: { familyName: 'King' } });
-  await call('subscription', 'update', { input: { seats: 6 } });
-  for (const seats of [6, 7]) {
-    await call('subscription', 'update', { input: { plan: 'ANNUAL_MONTHLY_PAY', seats } });
-  }
-  for (const name of ['user', 'subscription']) {
-    await call(name, 'suspend');
-    await call(name, 'resume');
-  }
-  google.publishTxt(ACCOUNT.domain, []);
-  for (const name of ['verification', 'subscription', 'admin', 'user', 'token']) {
-    await call(name, 'delete');
-  }
-
-  // A subscription that the list lacks is read by its id.
-  google.quirks.lag = { subscriptionLists: 1 };
-  await call('subscription', 'create', { input: { plan: 'ANNUAL_YEARLY_PAY' } });
-  await call('subscription', 'delete', { config: { deletionType: 'transfer_to_direct' } });
+/** The requests within a batch, each of which is checked like any other. */
+function partsOf({ text }, batchUrl) {
+  const parts = [...text.matchAll(/^(\w+) (\S+) HTTP\/1\.1\r\n(?:.+\r\n)*\r\n(.*)/gm)];
+  if (parts.length < 2) throw new Error(`The parts of this batch cannot be read:\n${text}`);
+  return parts.map(([, method, target, body]) => {
+    const { origin, pathname, searchParams: query } = new URL(target, batchUrl);
+    return {
+      method,
+      url: origin + pathname,
+      query,
+      json: body ? JSON.parse(body) : undefined,
+      batchUrl,
+    };
+  });
 }
 
 /** The stand-in's requests, under the URLs that the default config would have sent them to. */
@@ -70,7 +29,12 @@ function asSentToGoogle(google) {
   const scopes = JSON.parse(Buffer.from(claims, 'base64url').toString()).scope.split(' ');
   return google.requests
     .filter((request) => !signIns.includes(request))
-    .map(({ method, path, query, json }) => {
+    .flatMap((request) => {
+      const { method, path, query, json } = request;
+      if (request.headers['content-type']?.startsWith('multipart/')) {
+        const batchUrl = new URL(path, defaults.resellerUrl).href;
+        return partsOf(request, batchUrl).map((part) => ({ ...part, scopes }));
+      }
       let url = google.url + path;
       for (const base of ['resellerUrl', 'directoryUrl', 'siteVerificationUrl']) {
         url = url.replace(google.config[base], defaults[base]);
@@ -90,18 +54,19 @@ export async function drivePlugin() {
   const callSites = new Set();
   const states = {};
 
-  async function call(name, method, { input, config, id } = {}) {
+  async function call(name, method, { input, previous, id } = {}) {
     calledMethods.add(`${name}.${method}`);
     const result = await resources[name][method]({
       http: noteCallSites(client.session(), callSites),
-      config: plugin.config.parse({ ...google.config, ...config }),
+      config: plugin.config.parse(google.config),
       input: resources[name].input.parse({ ...ACCOUNT, ...input }),
+      previous: method === 'update' && resources[name].input.parse({ ...ACCOUNT, ...previous }),
       needs: states,
       state: states[name],
       key: 'key1',
       id,
     });
-    if (method === 'create') states[name] = result;
+    if (method === 'create' || (method === 'update' && result)) states[name] = result;
     return result;
   }
 

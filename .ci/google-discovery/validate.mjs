@@ -1,4 +1,5 @@
-// A request here is { method, url, query: URLSearchParams, json, scopes }.
+// A request here is { method, url, query: URLSearchParams, json, scopes }, and `batchUrl`
+// if it was sent as part of a batch.
 
 const isObject = (value) => typeof value === 'object' && value !== null && !Array.isArray(value);
 
@@ -32,6 +33,9 @@ export function validate(methods, request) {
   const inScope = request.scopes.some((scope) => method.scopes.includes(scope));
   return [
     ...(inScope ? [] : ['signed in with none of its scopes']),
+    ...((request.batchUrl ?? method.batchUrl) === method.batchUrl
+      ? []
+      : ['in a batch to the wrong URL']),
     ...checkQuery(method, request.query),
     ...checkBody(method, request.json),
   ];

@@ -18,6 +18,7 @@ export const WRONG_REQUESTS = [
   [LIST, ({ query }) => query.set('maxResults', '101'), /out of range/],
   [LIST, ({ query }) => query.append('customerId', 'C1'), /repeated/],
   [DELETE, ({ query }) => query.delete('deletionType'), /deletionType is required/],
+  [DELETE, (request) => (request.batchUrl = `${request.url}/batch`), /wrong URL/],
   [DELETE, (request) => (request.json = {}), /takes no body/],
   [USER, ({ json }) => delete json.name.givenName, /givenName is required/],
   [USER, ({ json }) => (json.isAdmin = true), /isAdmin is read-only/],

@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { readmeExample } from '@provisio/test-support/readme-example';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { closeStandIns, startStandIns } from '../src/demo/stand-ins.js';
-import { environmentWithDatabase, typesAt, WHOLE_SIGNUP } from './host.js';
+import { environmentWithDatabase, HANDED_BACK, typesAt, WHOLE_SIGNUP } from './host.js';
 
 const pathOf = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 const DEMO = pathOf('../dist/main.js');
@@ -35,14 +35,20 @@ function start(parameters, env = {}) {
   return { child, ended, printed };
 }
 
-test('the demo plays its four scenes on stand-ins, and leaves no file', async () => {
+test('the demo plays its six scenes on stand-ins, and leaves no file', async () => {
   const { code, output } = await start([DEMO]).ended;
-  const [introduction, signup, lostReply, lateFailure, deletion] = output.split(/^\d\. /m);
+  const [introduction, signup, lostReply, lateFailure, second, upgrade, deletion] =
+    output.split(/^\d\. /m);
   expect(introduction).toContain('stand-ins');
-  expect(signup).toMatch(/create acme +succeeded.*└─ google\.verification/s);
+  expect(signup).toMatch(/create acme +succeeded.*└─ ✔ google\.verification.*not accepted/s);
   expect(lostReply).toMatch(/create-subscription +may have worked.*create globex +succeeded/s);
-  expect(lateFailure).toMatch(/create initech +rolled.back.*Left behind: google\.customer/s);
-  expect(deletion).toMatch(/delete-record.*unverify.*google::delete-user.*external::delete-user/s);
+  expect(lateFailure).toMatch(
+    /create initech +rolled.back.*Left behind: google\.subscription.*bills nothing/s,
+  );
+  expect(second).toMatch(/subscription +linked.*create initech +succeeded/s);
+  expect(upgrade).toMatch(/update-subscription +updated \S+1010020028.*update globex +succeeded/s);
+  expect(deletion).toMatch(/delete-record.*unverify.*external::delete-user/s);
+  expect(deletion).toMatch(/handed to Google.*google\.user.*went with the customer/s);
   expect(deletion).toContain(AGREED);
   expect(code).toBe(0);
   expect(await readdir(folder)).toEqual([]);
@@ -89,7 +95,7 @@ test('with credentials it makes only the signup asked for, which the CLI can del
   expect(await start([...command, '--account', 'acme'], environment).ended).toMatchObject({
     code: 0,
   });
-  expect(Object.values(services).flatMap(typesAt)).toEqual(['customer']);
+  expect(Object.values(services).flatMap(typesAt)).toEqual(HANDED_BACK);
 }, 180_000);
 
 test('with only some credentials it names the others, and does nothing', async () => {

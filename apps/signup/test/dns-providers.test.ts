@@ -1,4 +1,3 @@
-import { Resolver } from 'node:dns/promises';
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -11,20 +10,21 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { FIRST_STEP, signupConfig } from '../src/config.js';
 import { signupOf } from '../src/demo/customers.js';
 import { refuseVerification } from '../src/demo/faults.js';
-import { environmentWithDatabase, opened, startHost, typesAt, WHOLE_SIGNUP } from './host.js';
+import {
+  ask,
+  environmentWithDatabase,
+  HANDED_BACK,
+  opened,
+  startHost,
+  typesAt,
+  WHOLE_SIGNUP,
+} from './host.js';
 
 const acme = signupOf('Acme');
 const { domain } = acme.input;
 
-async function txtValuesAt({ host, port }) {
-  const resolver = new Resolver();
-  resolver.setServers([`${host}:${port}`]);
-  const values = await resolver.resolveTxt(domain).catch((error) => {
-    if (['ENODATA', 'ENOTFOUND', 'EREFUSED'].includes(error.code)) return [];
-    throw error;
-  });
-  return values.flat();
-}
+const SPF = 'v=spf1 include:_spf.google.com ~all';
+const txtValuesAt = async (dns) => (await ask(dns, domain, 'TXT')).flat().sort();
 
 test.skipIf(!hasPowerDns())(
   'on the real PowerDNS, a signup is rolled back, made again on the same customer, and deleted',
@@ -44,22 +44,31 @@ test.skipIf(!hasPowerDns())(
     const failed = await provisio.create(FIRST_STEP, acme);
     expect(refusal.fired).toBe(1);
     const [customer] = google.objects();
-    const leftBehind = [{ resource: 'google.customer', remoteId: customer.id }];
-    expect(failed).toMatchObject({ status: 'rolled-back', leftBehind });
-    expect([typesAt(external), typesAt(google), await zones()]).toEqual([[], ['customer'], []]);
+    expect(failed.status).toBe('rolled-back');
+    expect(
+      failed.leftBehind.map(({ resource }) => resource.slice('google.'.length)).sort(),
+    ).toEqual(typesAt(google).sort());
+    expect([typesAt(external), await zones()]).toEqual([[], []]);
 
     expect(await provisio.create(FIRST_STEP, acme)).toMatchObject({ status: 'succeeded' });
     expect([typesAt(external), typesAt(google)]).toEqual([['user'], WHOLE_SIGNUP]);
     expect(google.objects()[0].id).toBe(customer.id);
-    expect(await txtValuesAt(powerdns.dns)).toEqual([google.verificationToken(domain)]);
+    expect(await txtValuesAt(powerdns.dns)).toEqual([google.verificationToken(domain), SPF]);
+    expect(await ask(powerdns.dns, domain, 'MX')).toEqual([
+      { priority: 1, exchange: 'smtp.google.com' },
+    ]);
+    expect(await ask(powerdns.dns, domain, 'NS')).toContain('ns2.reseller.example');
+    expect(await ask(powerdns.dns, domain, 'SOA')).toMatchObject({
+      nsname: 'ns1.reseller.example',
+    });
 
     let publishedAtUnverify;
     const watch = async () => void (publishedAtUnverify = await txtValuesAt(powerdns.dns));
     google.fail({ on: /^DELETE .*\/webResource\//, when: 'before', as: watch });
     const deleted = await provisio.delete({ account: acme.account });
-    expect(deleted).toMatchObject({ status: 'succeeded', leftBehind });
-    expect(publishedAtUnverify).toEqual([]);
-    expect([typesAt(external), typesAt(google), await zones()]).toEqual([[], ['customer'], []]);
+    expect(deleted).toMatchObject({ status: 'succeeded' });
+    expect(publishedAtUnverify).toEqual([SPF]);
+    expect([typesAt(external), typesAt(google), await zones()]).toEqual([[], HANDED_BACK, []]);
   },
 );
 
@@ -90,5 +99,5 @@ test("the README's config swaps Cloudflare in for PowerDNS", async () => {
   expect(await txtValuesAt(cloudflare.dns)).toEqual([google.verificationToken(domain)]);
 
   expect(await provisio.delete({ account: acme.account })).toMatchObject({ status: 'succeeded' });
-  expect([external, google, cloudflare].flatMap(typesAt)).toEqual(['customer']);
+  expect([external, google, cloudflare].flatMap(typesAt)).toEqual(HANDED_BACK);
 });

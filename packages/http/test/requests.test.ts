@@ -4,6 +4,20 @@ import { parseJson, writeJson } from '@provisio/core/internal';
 import { clientFor, failureOf, serve } from './service.js';
 
 describe('a request', () => {
+  it('can send text as it is, and take a reply that is not JSON', async () => {
+    const { service } = await serve();
+    const { post } = clientFor({ baseUrl: service.url }).session();
+    const text = '--a\r\nné\r\n--a--';
+    const fault = service.fail({ when: 'after', as: { status: 200, text: ' --b ' } });
+    const headers = { 'Content-Type': 'multipart/mixed; boundary=a' };
+    expect(await post('batch', { text, headers, replyAs: 'text' })).toBe(' --b ');
+    expect(fault.fired).toBe(1);
+    expect(service.requests).toMatchObject([
+      { text, headers: { 'content-type': headers['Content-Type'] } },
+    ]);
+    await expect(post('batch', { text, json: {} })).rejects.toThrow(/text and another body/);
+  });
+
   it('goes below the base URL, with methods that survive destructuring', async () => {
     const { service } = await serve();
     const { get, post, put, patch, at, request } = clientFor({

@@ -27,7 +27,7 @@ export function connect(plugin: Plugin, givenConfig: unknown) {
   onTestFinished(() => client.close());
   const resources = provider.resources((resource) => resource);
   const http = client.session(holdTo(provider.limits));
-  const log = { error: vi.fn() };
+  const log = { error: vi.fn(), warn: vi.fn() };
 
   /** One incarnation of an object. It keeps the input and the state of its last change. */
   function object(type: string, givenInput: unknown) {

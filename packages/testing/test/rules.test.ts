@@ -67,6 +67,20 @@ const BROKEN = [
     says: /reading 'id'/,
   },
   {
+    rule: 'compensate',
+    by: 'keeping it without saying so',
+    changes: { compensate: contact.suspend },
+    says: /After the first rollback, the service should hold 0/,
+  },
+  {
+    rule: 'compensate',
+    by: 'not taking back what it set aside',
+    changes: {
+      compensate: async (context) => ({ kept: 'Paid.', state: await contact.suspend(context) }),
+    },
+    says: /Reusing it left another state.*active/,
+  },
+  {
     rule: 'update',
     by: 'sending nothing',
     changes: { update: ({ state, input }) => ({ ...state, ...input }) },
@@ -384,8 +398,9 @@ test('checks that do not apply are listed with the reason', () => {
   expect(suite.omissions).toEqual([
     'crm.contact, suspend: it has no suspend method',
     'crm.contact, delete: Law.',
+    'crm.contact, compensate: it has no compensate method',
     'crm.contact, foreign: names are free',
     'crm.contact, saved-states: it has no earlier version',
   ]);
-  expect(suite.checks).toHaveLength(RULES.length - 4);
+  expect(suite.checks).toHaveLength(RULES.length - 5);
 });

@@ -10,7 +10,6 @@ export async function start(options?) {
   const service = await startCloudflareStandIn({ zones: [zone], ...options });
   onTestFinished(() => service.close());
   const connection = connect(plugin, service.config);
-  Object.assign(connection.log, { warn: vi.fn() });
   const resolver = new Resolver();
   resolver.setServers([`${service.dns.host}:${service.dns.port}`]);
   return {

@@ -34,26 +34,49 @@ export const lookUpUser = (caller: Caller, userKey: string) =>
 export const getUser = (caller: Caller, id: string) =>
   directory(caller).get(['users', id], { schema: userReply });
 
+/** The custom type of the external id that marks a user as made by Provisio. */
+export const MARKER = 'provisio';
+
 const userPage = z.object({
   users: z.array(userReply.pick({ id: true, isAdmin: true })).default([]),
   nextPageToken: z.string().optional(),
 });
 
-/** Whether no other super administrator could sign in. A search for them may be hours behind. */
-export async function isLastAdmin(caller: Caller, user: UserReply): Promise<boolean> {
-  if (!user.isAdmin) return false;
+/** The customer's super administrators. It lists all users, since a search may be hours behind. */
+async function* adminsOf(caller: Caller, customerId: string): AsyncIterable<UserReply> {
   const listed = directory(caller).paginate('users', {
-    query: { customer: user.customerId, maxResults: 500 },
+    query: { customer: customerId, maxResults: 500 },
     schema: userPage,
     items: ({ users }) => users,
     next: ({ body }) => (body.nextPageToken ? { pageToken: body.nextPageToken } : undefined),
   });
   for await (const { id, isAdmin } of listed) {
     // The list may still show one whom we have just demoted.
-    const other = isAdmin && id !== user.id ? await lookUpUser(caller, id) : undefined;
-    if (other?.isAdmin && !other.suspended) return false;
+    const user = isAdmin ? await lookUpUser(caller, id) : undefined;
+    if (user?.isAdmin) yield user;
+  }
+}
+
+/** Whether no other super administrator could sign in. */
+export async function isLastAdmin(caller: Caller, user: UserReply): Promise<boolean> {
+  if (!user.isAdmin) return false;
+  for await (const { id, suspended } of adminsOf(caller, user.customerId)) {
+    if (id !== user.id && !suspended) return false;
   }
   return true;
+}
+
+/**
+ * An account that is suspended and then deleted would go to Google with nobody able to sign in. So if
+ * every admin is suspended, this lifts the suspension of one that Provisio made.
+ */
+export async function reinstateAnAdmin(caller: Caller, customerId: string): Promise<void> {
+  let ours: UserReply | undefined;
+  for await (const admin of adminsOf(caller, customerId)) {
+    if (!admin.suspended) return;
+    if (admin.externalIds.some(({ customType }) => customType === MARKER)) ours ??= admin;
+  }
+  if (ours) await directory(caller).put(['users', ours.id], { json: { suspended: false } });
 }
 
 export const domainReply = z.object({

@@ -24,13 +24,14 @@ export async function connect(options = {}, configure = (config) => config) {
   });
   const states = {};
 
-  async function call(name, method, { input, ...context } = {}) {
+  async function call(name, method, { input, previous, ...context } = {}) {
     const resource = resources[name];
     const aliases = Object.keys(resource.needs ?? {});
     return resource[method]({
       http: client.session(),
       config,
       input: resource.input.parse({ ...account, ...input }),
+      previous: method === 'update' && resource.input.parse({ ...account, ...previous }),
       needs: Object.fromEntries(aliases.map((alias) => [alias, states[alias]])),
       state: states[name],
       key: 'key1',

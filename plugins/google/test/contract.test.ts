@@ -23,8 +23,21 @@ const dnsFor = (google) =>
     }),
   });
 
+/** Each customer gets an admin and a verified domain of their own, so that ours can be removed. */
+async function startService() {
+  const google = await startGoogleStandIn();
+  const theirs = new Set();
+  const settleIn = ({ json: { customerDomain: domain } }) => {
+    const [customer] = google.objects().filter(({ data }) => data.customerDomain === domain);
+    google.change(customer, { domainVerified: true });
+    theirs.add(google.plantUser(`owner@${domain}`, { isAdmin: true }));
+  };
+  google.fail({ on: /^POST .*\/customers$/, when: 'after', as: settleIn, times: Infinity });
+  return { ...google, objects: () => google.objects().filter(({ id }) => !theirs.has(id)) };
+}
+
 describeProvider(plugin, {
-  service: () => startGoogleStandIn(),
+  service: startService,
   host: (google) => ({
     plugins: [dnsFor(google)],
     resources: {
@@ -43,7 +56,8 @@ describeProvider(plugin, {
       }),
       update: { organizationName: 'Acme Works', locality: 'Mountain View' },
     },
-    subscription: { input: { skuId: '1010020027', seats: 5 }, update: { seats: 8 } },
+    // An add-on: deleting Workspace itself ends the customer, so it cannot be done over and over.
+    subscription: { input: { skuId: '1010050001', seats: 5 }, update: { seats: 8 } },
     user: {
       input: {
         username: 'ada',
@@ -56,5 +70,19 @@ describeProvider(plugin, {
     admin: {},
     token: { input: ({ unique }) => ({ domain: domainOf(unique) }), remote: false },
     verification: { needs: { record: { resource: 'dns.record', removeFirst: true } } },
+    domain: { input: ({ unique }) => ({ domain: domainOf(`${unique}-too`) }) },
+    group: {
+      input: ({ unique }) => ({ email: `sales@${domainOf(unique)}`, name: 'Sales' }),
+      update: { name: 'Sales team', description: 'All of it' },
+    },
+    member: {
+      needs: { group: 'group' },
+      input: ({ needs }) => ({ groupId: needs.group.id, email: 'bo@mail.example' }),
+      update: { role: 'MANAGER' },
+    },
+    alias: {
+      needs: { user: 'user' },
+      input: ({ needs, unique }) => ({ userId: needs.user.id, email: `hello@${domainOf(unique)}` }),
+    },
   },
 });

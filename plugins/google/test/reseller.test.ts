@@ -66,7 +66,8 @@ describe('a customer', () => {
 describe('a subscription', () => {
   async function subscribed(options = {}, input = {}) {
     const world = await connect(options);
-    await world.create('customer');
+    await world.create('customer', 'user', 'admin');
+    if (!options.pendingTerms) world.google.acceptTerms(account.domain);
     world.states.subscription = await world.call('subscription', 'create', { input });
     return world;
   }
@@ -88,7 +89,7 @@ describe('a subscription', () => {
     expect(await call('subscription', 'find', { key: 'key2' })).toMatchObject({ is: 'foreign' });
   });
 
-  it('changes seats and cancels although the stored id is out of date', async () => {
+  it('changes seats and hands back although the stored id is out of date', async () => {
     const { call, held, states, sent } = await subscribed();
     const changed = await call('subscription', 'update', { input: { seats: 9 } });
     expect(changed.subscriptionId).not.toBe(states.subscription.subscriptionId);
@@ -98,7 +99,7 @@ describe('a subscription', () => {
     expect(held('subscription')).toMatchObject([{ seats: 9 }]);
     await call('subscription', 'delete');
     expect(held('subscription')).toEqual([]);
-    expect(await outcomeOf(call('subscription', 'delete'))).toBe('gone');
+    expect((await call('subscription', 'delete')).leftBehind).toMatch(/now with Google/);
   });
 
   it('does not take an id that changes in mid-delete for a cancellation', async () => {
@@ -112,7 +113,7 @@ describe('a subscription', () => {
     expect(held('subscription')).toEqual([]);
   });
 
-  it('cancels a subscription that the list does not show yet', async () => {
+  it('hands back a subscription that the list does not show yet', async () => {
     const { call, held } = await subscribed({ lag: { subscriptionLists: 2 } });
     expect(await call('subscription', 'find')).toEqual({ is: 'absent' });
     await call('subscription', 'delete');
@@ -123,7 +124,7 @@ describe('a subscription', () => {
     const { google, call, held, states } = await subscribed();
     google.remove({ type: 'subscription', id: states.subscription.id });
     google.plantSubscription(account.domain, account.skuId);
-    expect(await outcomeOf(call('subscription', 'delete'))).toBe('gone');
+    expect((await call('subscription', 'delete')).leftBehind).toMatch(/left alone and still bills/);
     expect(held('subscription')).toHaveLength(1);
   });
 
@@ -166,21 +167,74 @@ describe('a subscription', () => {
     expect(await call('subscription', 'suspend')).toMatchObject({ suspended: true });
   });
 
-  it('hands a subscription over to Google only when told to', async () => {
-    const { config, call, held } = await subscribed({ refuseCancel: true });
-    expect(await outcomeOf(call('subscription', 'delete'))).toBe('refused');
-    expect(held('subscription')).toHaveLength(1);
-    await call('subscription', 'delete', {
-      config: { ...config, deletionType: 'transfer_to_direct' },
+  it('is handed back with the others in one batch, which a failing part leaves undone', async () => {
+    const { google, call, held, sent } = await subscribed();
+    const id = google.plantSubscription(account.domain, 'Google-Vault', {
+      suspensionReasons: ['OTHER'],
     });
+    expect((await call('subscription', 'delete')).kept).toMatch(/suspended.*OTHER/);
+    expect(held('subscription')).toHaveLength(2);
+    google.change({ type: 'subscription', id }, { suspensionReasons: [] });
+    expect((await call('subscription', 'delete')).leftBehind).toMatch(/With it went Google-Vault/);
     expect(held('subscription')).toEqual([]);
+    expect(held('customer')).toMatchObject([{ managedBy: 'google' }]);
+    expect(sent(/^DELETE/)).toEqual([]);
+  });
+
+  it('is not taken for handed back when the reply to the batch cannot be read', async () => {
+    const { google, call } = await subscribed();
+    google.plantSubscription(account.domain, 'Google-Vault');
+    const fault = google.fail({ on: /batch/, when: 'before', as: { status: 200, text: 'OK' } });
+    expect(await outcomeOf(call('subscription', 'delete'))).toBe('unknown');
+    expect(fault.fired).toBe(1);
+  });
+
+  it('is cancelled if it is an add-on, and the customer stays', async () => {
+    const { google, config, call, held } = await subscribed({}, { skuId: 'Google-Vault' });
+    google.plantSubscription(account.domain, account.skuId);
+    const handingBack = { config: { ...config, deletionType: 'transfer_to_direct' } };
+    expect((await call('subscription', 'delete', handingBack)).kept).toMatch(/only together/);
+    await call('subscription', 'delete');
+    expect(held('subscription')).toMatchObject([{ skuId: account.skuId }]);
+    expect(held('customer')).toMatchObject([{ managedBy: 'this-reseller' }]);
+  });
+
+  it('says what to do when the customer has no admin', async () => {
+    const { google, call, states } = await subscribed();
+    google.remove({ type: 'user', id: states.user.id });
+    await expect(call('subscription', 'delete')).rejects.toMatchObject({
+      code: 'refused',
+      message: expect.stringMatching(/412.*Add one/),
+    });
+  });
+
+  it('is not bought beside another edition', async () => {
+    const { call } = await subscribed();
+    const other = { key: 'key2', input: { skuId: '1010020028' } };
+    expect(await call('subscription', 'find', other)).toEqual({ is: 'foreign' });
+  });
+
+  it('waits for a switch whose reply was lost to be listed, and does not send it again', async () => {
+    const { google, call, held, sent } = await subscribed();
+    google.quirks.lag = { subscriptionLists: 1 };
+    const lost = google.fail({ on: /^POST .*subscriptions$/, when: 'after', as: 'reset' });
+    const upgrade = () =>
+      outcomeOf(call('subscription', 'update', { input: { skuId: '1010020028' } }));
+    expect([await upgrade(), await upgrade(), await upgrade()]).toEqual([
+      'unknown',
+      'not-yet',
+      'done',
+    ]);
+    expect(lost.fired).toBe(1);
+    expect(held('subscription')).toMatchObject([{ skuId: '1010020028' }]);
+    expect(sent(/^POST .*subscriptions$/)).toHaveLength(2);
   });
 
   it('waits for a customer that is too new to use', async () => {
     const { call, create } = await connect({ lag: { customerUses: 2 } });
     await create('customer');
     expect(await outcomeOf(call('subscription', 'create'))).toBe('not-yet');
-    expect(await outcomeOf(call('user', 'create'))).toBe('try-later');
+    expect(await outcomeOf(call('user', 'create'))).toBe('not-yet');
     expect(await outcomeOf(call('subscription', 'create'))).toBe('done');
   });
 

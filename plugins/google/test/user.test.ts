@@ -36,7 +36,7 @@ it('renames a user and back, keeping their id, marker and password', async () =>
   expect(held('user')).toMatchObject([
     { id: renamed.id, primaryEmail: `countess@${account.domain}`, name: { familyName: 'King' } },
   ]);
-  expect(await call('user', 'update', { state: renamed })).toEqual(states.user);
+  expect(await call('user', 'update', { state: renamed, previous: input })).toEqual(states.user);
   expect(await call('user', 'find')).toMatchObject({ is: 'ours' });
   expect(sent(/^PUT/).map(({ json }) => json.password)).toEqual([undefined, undefined]);
 });
@@ -76,7 +76,7 @@ it('doubts a 404 for a new user, and believes it for an old one', async () => {
 
 it('looks again when a new user reads as 403', async () => {
   const { call } = await withUser({ lag: { userReads: 1, userReadStatus: 403 } });
-  expect(await outcomeOf(call('user', 'find'))).toBe('try-later');
+  expect(await outcomeOf(call('user', 'find'))).toBe('not-yet');
   expect(await call('user', 'find')).toMatchObject({ is: 'ours' });
 });
 
@@ -88,9 +88,77 @@ it("adopts neither another customer's user nor another user's role", async () =>
   await expect(call('admin', 'readById', { id })).rejects.toThrow(/not the user/);
 });
 
-it('passes on a refusal to remove the only admin', async () => {
-  const { call, create, held } = await withUser({ protectLastAdmin: true });
+it('keeps the only admin who can sign in, and removes one of two', async () => {
+  const { google, call, create, held } = await withUser({ pageSize: 1 });
   await create('admin');
-  expect(await outcomeOf(call('admin', 'delete'))).toBe('refused');
-  expect(held('admin')).toHaveLength(1);
+  const id = google.plantUser(`bo@${account.domain}`, { isAdmin: true, suspended: true });
+  for (const name of ['admin', 'user'])
+    expect((await call(name, 'delete')).kept).toMatch(/only super/);
+  expect(held('admin')).toHaveLength(2);
+  google.change({ type: 'user', id }, { suspended: false });
+  for (const name of ['admin', 'user']) await call(name, 'delete');
+  expect(held('user')).toMatchObject([{ id }]);
+});
+
+it("does not undo the customer's own rename, in an update or a repair", async () => {
+  const { google, call, held, states } = await withUser();
+  const primaryEmail = `countess@${account.domain}`;
+  const name = { givenName: 'Augusta', familyName: 'Byron' };
+  google.change({ type: 'user', id: states.user.id }, { primaryEmail, name });
+  await call('user', 'update', { input: { familyName: 'King' } });
+  expect(held('user')).toMatchObject([{ primaryEmail, name: { ...name, familyName: 'King' } }]);
+  await call('user', 'update', { purpose: 'repair' });
+  expect(held('user')).toMatchObject([{ primaryEmail, name: { givenName: 'Ada' } }]);
+});
+
+it("lets the customer's contact set the password of a user who was given none", async () => {
+  const { call, create, held } = await connect();
+  await create('customer');
+  await call('user', 'create', { input: { initialPassword: undefined } });
+  expect(held('user')).toMatchObject([{ recoveryEmail: account.alternateEmail }]);
+});
+
+it('changes the recovery address that it set, and not one that the user chose', async () => {
+  const { google, call, held, states } = await withUser();
+  const [first, second] = [
+    { recoveryEmail: 'a@mail.example' },
+    { recoveryEmail: 'b@mail.example' },
+  ];
+  await call('user', 'update', { input: first });
+  expect(held('user')).toMatchObject([first]);
+  google.change({ type: 'user', id: states.user.id }, { recoveryEmail: 'mine@mail.example' });
+  await call('user', 'update', { input: second, previous: first });
+  expect(held('user')).toMatchObject([{ recoveryEmail: 'mine@mail.example' }]);
+});
+
+it("reaches no other customer through a domain, a group's id or a user's id", async () => {
+  const { google, call, states } = await withUser();
+  const id = google.plantCustomer('other.example', {
+    managedBy: 'this-reseller',
+    domainVerified: true,
+  });
+  const userId = google.plantUser('bo@other.example');
+  const group = { email: 'all@other.example', name: 'All' };
+  const needs = { customer: { ...states.customer, id, domain: 'other.example' } };
+  const { id: groupId } = await call('group', 'create', { input: group, needs });
+  const before = google.objects();
+  for (const [name, input] of [
+    ['user', { emailDomain: 'other.example' }],
+    ['group', { ...group, email: 'sales@other.example' }],
+    ['member', { groupId, email }],
+    ['alias', { userId, email: 'boss@other.example' }],
+  ]) {
+    await expect(call(name, 'create', { input })).rejects.toThrow(/not a (domain|user) of/);
+  }
+  expect(google.objects()).toEqual(before);
+});
+
+it('names the scope that groups need, where the first three alone are delegated', async () => {
+  const names = ['apps.order', 'siteverification', 'admin.directory.user'];
+  const delegatedScopes = names.map((name) => `https://www.googleapis.com/auth/${name}`);
+  const { call } = await withUser({ delegatedScopes });
+  const input = { email: `sales@${account.domain}`, name: 'Sales' };
+  await expect(call('group', 'create', { input })).rejects.toThrow(
+    /admin.directory.group.*extraScopes/,
+  );
 });

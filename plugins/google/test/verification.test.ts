@@ -2,7 +2,7 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { expect, it, onTestFinished } from 'vitest';
 import { startGoogleStandIn } from '../src/fake/index.js';
-import { account, connect, outcomeOf } from './connect.js';
+import { account, apiError, connect, outcomeOf } from './connect.js';
 
 async function readyToVerify(options = {}) {
   const world = await connect(options);
@@ -73,6 +73,21 @@ it('sees a verification that was there before, and not that of another account',
   expect(await call('verification', 'find')).toEqual({ is: 'absent' });
   google.plantVerification(account.domain);
   expect(await call('verification', 'find')).toMatchObject({ is: 'present' });
+});
+
+it("reads the one domain, and lists all the reseller's only after a 403 that says nothing", async () => {
+  const { google, call, sent } = await readyToVerify();
+  expect(await call('verification', 'find')).toEqual({ is: 'absent' });
+  google.plantVerification(account.domain);
+  expect(await call('verification', 'find')).toMatchObject({ is: 'present' });
+  expect(sent(/^GET .*webResource$/)).toEqual([]);
+  const fault = google.fail({
+    on: /webResource\//,
+    when: 'before',
+    as: apiError(403, 'forbidden'),
+  });
+  expect(await call('verification', 'find')).toMatchObject({ is: 'present' });
+  expect(fault.fired).toBe(1);
 });
 
 it('leaves other owners, and an admin who has a token of their own', async () => {

@@ -42,7 +42,6 @@ async function startEngine(config, resources?) {
 
 export function connectTo(config) {
   const connection = connect(plugin, config);
-  Object.assign(connection.log, { warn: vi.fn() });
   return connection;
 }
 

@@ -46,9 +46,14 @@ export function environmentFor({ external, google, powerdns }: StandIns): Enviro
 
 /** Drops the waits and rate limits that suit the real services. A stand-in needs none of them. */
 export function withoutWaits(config: ProvisioConfig): ProvisioConfig {
+  const { google, ...others } = config.providers ?? {};
+  const providers: typeof others = {
+    ...others,
+    google: { config: { ...Object(google?.config), lagMs: 0 } },
+  };
   return {
     ...config,
-    providers: withEach(config.providers, { limits: { perSecond: Infinity } }),
+    providers: withEach(providers, { limits: { perSecond: Infinity } }),
     resources: withEach(config.resources, { settleMs: 100, poll: { everyMs: 100 } }),
     retry: { minDelayMs: 50, maxDelayMs: 100 },
   };

@@ -21,6 +21,7 @@ export type RuleName =
   | 'undo'
   | 'suspend'
   | 'delete'
+  | 'compensate'
   | 'faults'
   | 'foreign'
   | 'never-absent'

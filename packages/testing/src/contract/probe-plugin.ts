@@ -23,6 +23,13 @@ export class Probe {
         },
         delete: () => {},
       }),
+      'dead-end': resource({
+        input: z.object({}),
+        state: z.object({}),
+        create() {
+          throw new StepError('refused', 'A later step failed.');
+        },
+      }),
     }),
     actions: (action) => ({
       'read-tables': action({

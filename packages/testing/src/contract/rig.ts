@@ -43,6 +43,7 @@ type Options = ContractOptions<Unchecked>;
 const encryptionKey = randomBytes(32).toString('base64');
 
 export const tripwireAfter = (type: string) => `${PROBE}.after-${type}`;
+export const deadEndAfter = (type: string) => `${PROBE}.fail-after-${type}`;
 
 function inputsFrom(samples: Options['samples'], service: TestService): Rig['inputOf'] {
   return (type, { unique, subject, updated, changes }, needs) => {
@@ -61,7 +62,9 @@ function wire(id: string, samples: Options['samples'], inputOf: Rig['inputOf']) 
       needs: sample.needs,
       input: ({ account, needs }) => inputOf(type, account.input, needs),
     };
-    resources[tripwireAfter(type)] = { type: 'tripwire', needs: { subject: `${id}.${type}` } };
+    const needs = { subject: `${id}.${type}` };
+    resources[tripwireAfter(type)] = { type: 'tripwire', needs };
+    resources[deadEndAfter(type)] = { type: 'dead-end', needs };
   }
   return resources;
 }

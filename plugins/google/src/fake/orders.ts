@@ -118,7 +118,8 @@ export function orderRoutes(holdings: Holdings, batch: StandInRequest[]): Record
 
   function transferOut(subscription: Subscription) {
     const { customerId } = subscription;
-    if (holdings.adminsOf(customerId).length === 0) {
+    // Google does not say whether a suspended one counts.
+    if (holdings.adminsOf(customerId).every(({ suspended }) => suspended)) {
       throw rules.conditionNotMet('The customer has no administrator');
     }
     const all = holdings.subscriptionsOf(customerId);

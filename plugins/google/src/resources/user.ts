@@ -4,7 +4,7 @@ import { domainName, partsOf, username } from '../address.js';
 import { waitWhileNotFound } from '../classify.js';
 import type { Config } from '../config.js';
 import { checkDomain, directory, getUser, isLastAdmin, lookUpUser } from '../directory.js';
-import { userReply, type UserReply } from '../directory.js';
+import { MARKER, userReply, type UserReply } from '../directory.js';
 import { doubtingGone, LAG_POLL, SETTLE_MS } from '../lag.js';
 import { inCustomer, removeFrom, type Caller } from '../management.js';
 import { customerState } from './customer.js';
@@ -45,8 +45,6 @@ type Input = z.output<typeof input>;
 type State = z.output<typeof userState>;
 type Customer = z.output<typeof customerState>;
 type Stored = Caller & { state: State };
-
-const MARKER = 'provisio';
 
 export const LAST_ADMIN =
   "It is the customer's only super administrator, without whom Google neither lets anyone in nor takes the subscription back.";

@@ -59,6 +59,14 @@ export const undo: Rule = {
     }
     trial.succeeded(await trial.create([], {}, tripwireAfter(trial.type)));
     const [stored, before] = [await trial.recorded(), await dataOf(trial)];
+    const change = { input: updated.input, previous: plain.input, state: stored?.state };
+    const consequences = trial.resource.consequences?.(change) ?? {};
+    if (
+      asked.some(({ path }) => 'irreversible' in (consequences[path.split('.')[0] ?? ''] ?? {}))
+    ) {
+      trial.notes.add("its sample's update is declared irreversible");
+      return;
+    }
     let between: unknown;
     trial.rig.probe.onTrip = async () =>
       (between = (await trial.witness.held()).at(-1)?.data ?? {});

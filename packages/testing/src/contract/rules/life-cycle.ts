@@ -1,6 +1,7 @@
 import { show } from '../differences.js';
+import { deadEndAfter } from '../rig.js';
 import { ensure, type Rule } from '../rule.js';
-import { newWord, type Trial } from '../trial.js';
+import { describeRun, newWord, type Trial } from '../trial.js';
 
 /** `find` must see what has just been made, as the same state. */
 export async function ensureFound(trial: Trial): Promise<void> {
@@ -65,5 +66,26 @@ export const remove: Rule = {
     await trial.ensureNoDrift('After it was made again');
     trial.rig.watched.forgetNextDelete = true;
     await trial.clear();
+  },
+};
+
+export const compensate: Rule = {
+  name: 'compensate',
+  says: 'is removed by a rollback, or kept and then reused',
+  mend: 'Have compensate remove the object, or return `{ kept, state }`. Have update take back all that compensate did when its `purpose` is `reuse`.',
+  unless: ({ resource }) =>
+    typeof resource.compensate !== 'function' && 'it has no compensate method',
+  async check(trial) {
+    // The second time, what was kept is reused and set aside again.
+    for (const attempt of ['first', 'second']) {
+      const run = await trial.create([], {}, deadEndAfter(trial.type));
+      ensure(run.status === 'rolled-back', describeRun(run));
+      const expected = (await trial.recorded()) ? 1 : 0;
+      await trial.witness.ensureHeld(expected, `After the ${attempt} rollback`);
+    }
+    await trial.make();
+    await trial.ensureNoDrift('After the next attempt');
+    const { state } = (await trial.recorded()) ?? {};
+    trial.ensureSameState(trial.lastCreated()?.state, state, 'Reusing it left another state');
   },
 };

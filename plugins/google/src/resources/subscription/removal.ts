@@ -3,6 +3,7 @@ import { StepError } from '@provisio/core';
 import { sendTogether } from '../../batch.js';
 import { advising, hasStatus, readError } from '../../classify.js';
 import type { Config } from '../../config.js';
+import { reinstateAnAdmin } from '../../directory.js';
 import { hasLeft, inCustomer } from '../../management.js';
 import { change } from './change.js';
 import type { Input } from './input.js';
@@ -80,6 +81,10 @@ async function end(context: Stored, deletionType: DeletionType) {
       kept: `Google takes it back only together with ${skusOf(editions)}. ${whatItBills(current)}`,
     };
   }
+  await reinstateAnAdmin(context, current.customerId).catch((error: unknown) => {
+    // A customer may deny the reseller the Directory API, and can still be handed back.
+    if (!hasStatus(error, 403)) throw error;
+  });
   const others = listed.filter(({ skuId }) => skuId !== current.skuId);
   const along = others.length > 0 ? ` With it went ${skusOf(others)}.` : '';
   return (
