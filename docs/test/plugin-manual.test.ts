@@ -78,7 +78,7 @@ test.for([
   ['Resource', fieldsOf('contract/resource', 'Resource')],
   ['Action', fieldsOf('contract/action', 'Action')],
   ['Dependency', fieldsOf('contract/dependency', 'DependencyOptions')],
-  ['Context', [...fieldsOf('contract/step', 'StepContext'), 'state', 'previous']],
+  ['Context', [...fieldsOf('contract/step', 'StepContext'), 'state', 'previous', 'purpose']],
   ['Client', fieldsOf('contract/http', 'Http')],
   ['Request options', fieldsOf('contract/http', 'RequestOptions')],
   ['Client options', fieldsOf('contract/http', 'HttpOptions')],

@@ -92,13 +92,13 @@ export function signupConfig(environment: Environment): ProvisioConfig {
       },
       'powerdns.mx': {
         ...MAIL_RECORD,
-        needs: { zone: 'powerdns.zone' },
-        input: ({ needs }) => mxRecord(needs.zone.name),
+        needs: { token: 'google.token', zone: 'powerdns.zone' },
+        input: ({ needs }) => mxRecord(needs.token.domain),
       },
       'powerdns.spf': {
         ...MAIL_RECORD,
-        needs: { zone: 'powerdns.zone' },
-        input: ({ needs }) => spfRecord(needs.zone.name),
+        needs: { token: 'google.token', zone: 'powerdns.zone' },
+        input: ({ needs }) => spfRecord(needs.token.domain),
       },
       'google.verification': {
         needs: {

@@ -83,7 +83,11 @@ async function signUp(
   request: { account: string; input?: object },
 ): Promise<number> {
   const { account } = request;
-  showHeading(terminal, `Signing up ${account}`);
+  showHeading(
+    terminal,
+    `Signing up ${account}`,
+    'Verifying the domain can take days. Ctrl-C stops waiting, and the next start carries on.',
+  );
   const run = await watchRun(provisio, terminal, () =>
     provisio.create(FIRST_STEP, { ...request, wait: false }),
   );

@@ -81,7 +81,14 @@ async function importReadmeConfig() {
   return (await import(file)).default;
 }
 
-test("the README's config swaps Cloudflare in for PowerDNS", async () => {
+test.each([
+  ["the README's config", importReadmeConfig, [SPF]],
+  [
+    "the first release's config",
+    async () => (await import('./first-release/cloudflare.config.js')).default,
+    [],
+  ],
+])('%s swaps Cloudflare in for PowerDNS', async (_, importConfig, mailRecords) => {
   const cloudflare = await opened(startCloudflareStandIn({ zones: [domain] }));
   const external = await opened(startExternalStandIn());
   const google = await opened(startGoogleStandIn({ dns: cloudflare.dns }));
@@ -92,11 +99,16 @@ test("the README's config swaps Cloudflare in for PowerDNS", async () => {
   };
   for (const [name, value] of Object.entries(environment)) vi.stubEnv(name, value);
   onTestFinished(() => void vi.unstubAllEnvs());
-  const provisio = await startHost(await importReadmeConfig());
+  // The signup's config reads the environment when it is imported.
+  vi.resetModules();
+  const provisio = await startHost(await importConfig());
 
   expect(await provisio.create(FIRST_STEP, acme)).toMatchObject({ status: 'succeeded' });
   expect(typesAt(google)).toEqual(WHOLE_SIGNUP);
-  expect(await txtValuesAt(cloudflare.dns)).toEqual([google.verificationToken(domain)]);
+  expect(await txtValuesAt(cloudflare.dns)).toEqual([
+    google.verificationToken(domain),
+    ...mailRecords,
+  ]);
 
   expect(await provisio.delete({ account: acme.account })).toMatchObject({ status: 'succeeded' });
   expect([external, google, cloudflare].flatMap(typesAt)).toEqual(HANDED_BACK);

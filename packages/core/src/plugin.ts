@@ -7,7 +7,7 @@ import { ProvisioError } from './errors.js';
 import { token } from './tokens.js';
 
 /** The newest plugin contract that this release runs. */
-export const CONTRACT = 1;
+export const CONTRACT = 2;
 
 /** The part of a tsyringe container that a plugin uses. */
 export interface PluginContainer {

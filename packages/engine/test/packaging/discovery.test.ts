@@ -91,9 +91,9 @@ test('names the packages that cannot be used, and goes on serving the others', a
   host.install('acme-twin', 'twin');
   host.install('@other/twin', 'twin');
   host.install('acme-throws', 'throws', { source: "throw new Error('No licence file.');" });
-  const future = host.install('acme-future', 'future', { contract: 2 });
+  const future = host.install('acme-future', 'future', { contract: 99 });
   host.install('acme-understated', 'understated', {
-    source: "export default { id: 'understated', contract: 3, register() {} };",
+    source: "export default { id: 'understated', contract: 100, register() {} };",
   });
   host.install('acme-empty', 'empty', { source: 'export const plugin = {};' });
   host.install('acme-misnamed', 'misnamed', { source: pluginSource('other') });
@@ -102,8 +102,8 @@ test('names the packages that cannot be used, and goes on serving the others', a
   const messages = {
     twin: 'acme-twin and @other/twin claim the same plugin id, "twin"',
     throws: 'acme-throws threw on import: No licence file.',
-    future: 'acme-future wants plugin contract 2, and this release of Provisio has contract 1',
-    understated: 'acme-understated wants plugin contract 3',
+    future: 'acme-future wants plugin contract 99, and this release of Provisio has contract 2',
+    understated: 'acme-understated wants plugin contract 100',
     empty: 'acme-empty must export the result of defineProvider',
     misnamed: 'acme-misnamed has the id "misnamed" in its package.json, but "other" in its code',
     entryless: 'acme-entryless has no provisio.entry',
