@@ -15,7 +15,7 @@ const read = (path) => readFile(inRepository(path), 'utf8');
 
 test('the examples in docs/recovery.md give the results shown', async () => {
   const files = [inRepository('docs/test/example-things.js')];
-  expect(await runPage(inRepository('docs/recovery.md'), { files })).toBe(6);
+  expect(await runPage(inRepository('docs/recovery.md'), { files })).toBe(9);
 });
 
 test('docs/testing.md has every rule', async () => {

@@ -80,6 +80,12 @@ describe.skipIf(!chromium)('the console, in Chromium', () => {
     await sees('[aria-label="Selected object"]', /^crm\.company.*Local copy.*ada@example\.com/);
   });
 
+  test("shows a plugin's notice with the account, as text", async () => {
+    await scene.create('noticed');
+    await open('account', { id: 'noticed' });
+    await sees('.note.warn', 'mail.mailbox: Its <b>terms</b> are unaccepted.');
+  });
+
   test('offers a retry first where the plugin can look for the object itself', async () => {
     const faults = [
       scene.service.fail({ on: /^POST \/company/, when: 'after', as: 'reset' }),

@@ -30,7 +30,12 @@ const RESOURCES = {
     trial: { waitFor: { signal: 'card-added' }, needs: { customer: 'customer' } },
   },
   chat: { user: { needs: { contact: 'crm.contact' } }, membership: { needs: { user: 'user' } } },
-  mail: { mailbox: { needs: { company: 'crm.company' } } },
+  mail: {
+    mailbox: {
+      needs: { company: 'crm.company' },
+      notice: ({ name }) => (name === 'noticed' ? 'Its <b>terms</b> are unaccepted.' : undefined),
+    },
+  },
 };
 
 export const EVERYTHING = ['billing.subscription', 'chat.membership', 'mail.mailbox'];

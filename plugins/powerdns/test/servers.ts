@@ -4,7 +4,7 @@ import { startStandIn } from '@provisio/stand-in';
 import { createDatabase } from '@provisio/test-support';
 import { connect } from '@provisio/test-support/connect';
 import { hasPowerDns, startPowerDns } from '@provisio/test-support/powerdns';
-import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, vi } from 'vitest';
+import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished } from 'vitest';
 import { startPowerDnsStandIn } from '../src/fake/index.js';
 import plugin from '../src/index.js';
 
