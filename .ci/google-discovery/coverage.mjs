@@ -5,7 +5,7 @@ const SENDERS = ['get', 'post', 'put', 'patch', 'delete', 'lookUp', 'request', '
 const SENDING_LINE = new RegExp(`\\.(${SENDERS.join('|')})\\(`);
 
 // Methods that are handed no client.
-const LOCAL_METHODS = ['lock', 'identify', 'notice', 'consequences'];
+const LOCAL_METHODS = ['lock', 'identify', 'notice', 'consequences', 'deletionWarning'];
 
 /** The same client, noting in `callSites` the `file:line` of each call. */
 export function noteCallSites(http, callSites) {

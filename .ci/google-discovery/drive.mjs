@@ -54,7 +54,7 @@ export async function drivePlugin() {
   const callSites = new Set();
   const states = {};
 
-  async function call(name, method, { input, previous, id } = {}) {
+  async function call(name, method, { input, previous, id, state = states[name] } = {}) {
     calledMethods.add(`${name}.${method}`);
     const result = await resources[name][method]({
       http: noteCallSites(client.session(), callSites),
@@ -62,7 +62,7 @@ export async function drivePlugin() {
       input: resources[name].input.parse({ ...ACCOUNT, ...input }),
       previous: method === 'update' && resources[name].input.parse({ ...ACCOUNT, ...previous }),
       needs: states,
-      state: states[name],
+      state,
       key: 'key1',
       id,
     });

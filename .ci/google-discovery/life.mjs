@@ -49,6 +49,7 @@ async function signUp(google, call) {
   await makeAndRead(call, 'verification');
   google.fail({ on: /webResource/, when: 'before', as: { status: 403 } });
   await call('verification', 'read');
+  await call('verification', 'update');
 }
 
 async function change(google, call) {
@@ -100,11 +101,15 @@ async function leaveAndReturn(google, call) {
   const input = { ...transfer, transferToken: google.issueTransferToken(domain) };
   await call('customer', 'create', { input });
   await call('subscription', 'create', { input });
+  const edition = await call('subscription', 'read');
   await call('subscription', 'create', { input: { skuId: 'Google-Vault' } });
   await call('subscription', 'delete');
-  google.plantUser(`boss@${domain}`, { isAdmin: true });
+  const id = google.plantUser(`boss@${domain}`, { isAdmin: true });
   await call('admin', 'delete');
   await call('user', 'delete');
+  // With no admin left, one is added.
+  google.remove({ type: 'user', id });
+  await call('subscription', 'delete', { state: edition });
 }
 
 export async function liveThroughAccount(google, call) {

@@ -75,8 +75,7 @@ export function signupConfig(environment: Environment): ProvisioConfig {
         }),
       },
       'google.admin': {},
-      // Bought once there is an admin, and handed back while there still is one.
-      'google.subscription': { needs: { admin: { resource: 'google.admin', optional: true } } },
+      'google.subscription': {},
       'google.token': {
         when: isNew,
         input: ({ account }) => ({ domain: account.input.domain, refuseVerified: true }),
@@ -101,30 +100,36 @@ export function signupConfig(environment: Environment): ProvisioConfig {
         input: ({ needs }) => spfRecord(needs.token.domain),
       },
       'google.verification': {
-        needs: {
-          // Google will not un-verify a domain while its record stands.
-          record: { resource: 'powerdns.record', removeFirst: true },
-          mx: { resource: 'powerdns.mx', optional: true },
-          spf: { resource: 'powerdns.spf', optional: true },
-        },
+        // Google will not un-verify a domain while its record stands.
+        needs: { record: { resource: 'powerdns.record', removeFirst: true } },
       },
     },
 
     // A step waits for all that trigger it. So whatever can fail for free comes before the customer,
-    // who cannot be deleted, and the customer's admin before the purchase.
+    // who cannot be deleted, and the customer's admin before the purchase. These are triggers and not
+    // needs, since deleting an object also deletes all that needs it.
     steps: {
       'external::create-user': { onSuccess: ['google::get-token', 'google::create-customer'] },
       'google::get-token': { onSuccess: ['google::create-customer'] },
-      'powerdns::create-record': { onSuccess: ['google::create-customer'] },
-      'google::create-customer': { onSuccess: ['google::create-subscription'] },
+      'powerdns::create-record': {
+        onSuccess: ['google::create-customer', 'powerdns::create-mx', 'powerdns::create-spf'],
+      },
+      'google::create-customer': {
+        onSuccess: ['google::create-admin', 'google::create-subscription'],
+      },
+      'google::create-admin': { onSuccess: ['google::create-subscription'] },
     },
   });
   const extra = extraDomains(nameservers);
-  const afterPurchase = { onSuccess: ['google::verify', ...DIRECTORY_STEPS] };
   return {
     ...config,
     resources: { ...config.resources, ...directory, ...extra.resources },
-    steps: { ...config.steps, 'google::create-subscription': afterPurchase, ...extra.steps },
+    steps: {
+      ...config.steps,
+      'google::create-subscription': { onSuccess: ['google::verify', ...DIRECTORY_STEPS] },
+      'google::verify': { onSuccess: DIRECTORY_STEPS },
+      ...extra.steps,
+    },
   };
 }
 

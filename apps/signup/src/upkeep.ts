@@ -1,7 +1,7 @@
 // What a customer adds over the years: users, groups, aliases and further domains.
 import type { ProvisioConfig, ResourceConfig } from '@provisio/engine';
 import { MAIL_RECORD, mxRecord, spfRecord, tokenRecord } from './dns.js';
-import { ADMIN, type Signup } from './input.js';
+import { addressIn, ADMIN, type Signup } from './input.js';
 
 type Wiring = Required<Pick<ProvisioConfig, 'resources' | 'steps'>>;
 
@@ -9,9 +9,6 @@ const each =
   (itemsOf: (signup: Signup) => readonly unknown[]): ResourceConfig['each'] =>
   ({ account }) =>
     itemsOf(account.input);
-
-const addressIn = ({ domain }: Signup, name: string) =>
-  name.includes('@') ? name : `${name}@${domain}`;
 
 interface People {
   admin?: { id: string; email: string };
@@ -25,17 +22,13 @@ const PEOPLE = {
   staff: { resource: 'google.staff', all: true },
 };
 
-/** What an address needs. The Directory API opens to a reseller only with the subscription. */
-const ADDRESSABLE = {
-  licence: 'google.subscription',
-  verification: { resource: 'google.verification', optional: true },
-  domains: { resource: 'google.domain', all: true },
-};
+/** The Directory API opens to a reseller only with the subscription, and closes when that goes. */
+const LICENCE = { licence: 'google.subscription' };
 
 export const directory: Wiring['resources'] = {
   'google.staff': {
     type: 'user',
-    needs: ADDRESSABLE,
+    needs: LICENCE,
     each: each(({ users = {} }) => Object.entries(users).map(([key, user]) => ({ key, ...user }))),
     input: ({ account, item }) => ({
       username: item.key,
@@ -44,7 +37,7 @@ export const directory: Wiring['resources'] = {
     }),
   },
   'google.group': {
-    needs: ADDRESSABLE,
+    needs: LICENCE,
     each: each(({ groups = {} }) =>
       Object.entries(groups).map(([key, group]) => ({ key, ...group })),
     ),
@@ -69,7 +62,7 @@ export const directory: Wiring['resources'] = {
     }),
   },
   'google.alias': {
-    needs: { ...ADDRESSABLE, ...PEOPLE },
+    needs: { ...LICENCE, ...PEOPLE },
     each: each(({ aliases = {} }) => Object.entries(aliases).map(([key, who]) => ({ key, who }))),
     input: ({ account, needs, item }) => ({
       userId: personIn(needs, item.who)?.id,
@@ -116,12 +109,13 @@ export function extraDomains(nameservers: string[] | undefined): Wiring {
       'google.extra-verification': {
         ...perDomain,
         type: 'verification',
+        // A live account's other runs must not queue for days. The next update tries again.
+        optional: true,
+        poll: { forMs: 10 * 60_000 },
         needs: {
           token: 'google.extra-token',
           domain: 'google.domain',
           record: { resource: 'powerdns.extra-record', removeFirst: true },
-          mx: { resource: 'powerdns.extra-mx', optional: true },
-          spf: { resource: 'powerdns.extra-spf', optional: true },
         },
         input: () => ({}),
       },

@@ -8,6 +8,7 @@ import { HANDED_BACK, PASSWORD, reasonFor, startServices, startSignup } from './
 import { typesAt, WHOLE_SIGNUP } from './host.js';
 
 const [account, domain, ada] = ['acme', 'acme.example', 'ada@acme.example'];
+const bo = { givenName: 'Bo', familyName: 'Berg' };
 const ORDERS = /^POST .*subscriptions$/;
 
 /** The admin accepts the terms while the verification is under way, which Google then refuses. */
@@ -65,6 +66,17 @@ test('while the terms are unaccepted, a second attempt on other terms says how t
   expect(sent(ORDERS)).toHaveLength(1);
 });
 
+test('a second attempt after the year has ended signs no new one', async () => {
+  const { google, signUp, sent } = await startSignup();
+  failOnceActive(google);
+  await signUp({ plan: 'ANNUAL_YEARLY_PAY' });
+  google.endTerm(domain);
+  expect((await signUp({ plan: 'ANNUAL_YEARLY_PAY' })).error.message).toMatch(
+    /would sign a new one/,
+  );
+  expect(sent(/activate$/)).toEqual([]);
+});
+
 test('a second attempt with another domain takes nothing of the first', async () => {
   const { provisio, google, signUp, held } = await startSignup();
   refuseVerification(google);
@@ -81,6 +93,9 @@ test.each([
   [{ plan: 'MONTHLY' }, /plan/],
   [{ users: { bo: { givenName: '', familyName: 'Berg' } } }, /givenName/],
   [{ aliases: { sales: 'nobody' } }, /aliases.sales/],
+  [{ seats: 1, users: { bo } }, /a seat for each of the 2/],
+  [{ users: { Ada: bo } }, /ada@acme.example is given twice/],
+  [{ groups: { 'all@else.example': { name: 'All' } } }, /neither on domain/],
 ])('%j is refused before any call', async (wrong, says) => {
   const { google, external, signUp } = await startSignup();
   await expect(signUp(wrong)).rejects.toThrow(says);

@@ -145,3 +145,29 @@ test('a trial is ended, on a paid plan and with more seats than a trial may have
     { planName: annual.plan, seats: 25, isInTrial: false },
   ]);
 });
+
+test('a switch whose reply is lost is switched back by a cancel, although it is listed late', async () => {
+  const { provisio, google, settleIn, held } = await startSignup();
+  await settleIn();
+  const [{ skuId }] = held('subscription');
+  google.quirks.lag = { subscriptionLists: 5 };
+  const lost = google.fail({ on: /^POST .*subscriptions$/, when: 'after', as: 'reset' });
+  const { id } = await provisio.update({
+    account,
+    input: { skuId: BUSINESS_STANDARD },
+    wait: false,
+  });
+  await expect.poll(() => lost.fired).toBe(1);
+  await provisio.runs.cancel(id);
+  expect((await provisio.runs.wait(id)).status).toBe('rolled-back');
+  expect(held('subscription')).toMatchObject([{ skuId }]);
+});
+
+test('a renewal that Google refuses after a change of plan is named, and set by the next try', async () => {
+  const { google, settleIn, update, held } = await startSignup();
+  await settleIn();
+  google.fail({ on: /changeRenewalSettings/, when: 'before', as: { status: 400 } });
+  expect((await update(annual)).error.message).toMatch(/renewal stays RENEW_CURRENT_USERS/);
+  await update(annual);
+  expect(held('subscription')).toMatchObject([{ renewalType: 'SWITCH_TO_PAY_AS_YOU_GO' }]);
+});

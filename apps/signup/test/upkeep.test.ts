@@ -1,6 +1,8 @@
 // What a reseller does with a customer over the years.
 import { expect, test } from 'vitest';
 import { BUSINESS_STANDARD } from '../src/demo/customers.js';
+import { refuseVerification } from '../src/demo/faults.js';
+import { withoutWaits } from '../src/demo/stand-ins.js';
 import { ask, HANDED_BACK, reasonFor, startSignup, typesAt } from './host.js';
 
 const [account, domain] = ['acme', 'acme.example'];
@@ -72,11 +74,69 @@ test('a change of domain keeps the customer and every mailbox', async () => {
   expect(held('user')[0].aliases).toEqual(['ada@acme.example']);
   expect(await driftIn(provisio)).toEqual([]);
 
+  await expect(update({ extraDomains: null })).rejects.toThrow(/ada@new.example is neither/);
+
   const deleted = await provisio.delete({ account });
   expect(deleted.status).toBe('succeeded');
   expect(reasonFor(deleted, 'google.domain[new.example]')).toBeDefined();
   expect(typesAt(google)).toEqual([...HANDED_BACK, 'domain']);
   expect(powerdns.objects()).toEqual([]);
+});
+
+test('deleting one small object costs no mailbox and no subscription, and a plan warns of both', async () => {
+  const { provisio, settleIn, held } = await startSignup();
+  await settleIn({ users: { bo }, extraDomains: ['new.example'] });
+  const { warnings } = await provisio.plan.delete({ account });
+  expect(warnings.join('\n')).toMatch(
+    /staff\[bo\]: Their mail.*subscription: This hands the customer/s,
+  );
+  for (const target of [
+    'powerdns.mx',
+    'google.domain[new.example]',
+    'google.verification',
+    'google.admin',
+  ]) {
+    expect((await provisio.delete({ account, target })).status).toBe('succeeded');
+  }
+  expect(held('user')).toHaveLength(2);
+  expect(held('subscription')).toHaveLength(1);
+});
+
+test('an admin who was demoted or deleted by hand is repaired, and owns the domain again', async () => {
+  const { provisio, google, settleIn, held } = await startSignup();
+  await settleIn();
+  for (const type of ['admin', 'user']) {
+    google.remove(google.objects().find((object) => object.type === type));
+    expect((await provisio.repair({ account })).status).toBe('succeeded');
+    expect(held('admin')).toHaveLength(1);
+    expect(held('verification')).toMatchObject([
+      { owners: expect.arrayContaining(['ada@acme.example']) },
+    ]);
+  }
+});
+
+test('a further domain that Google cannot see yet is tried again by the next update', async () => {
+  const { google, settleIn, update, held } = await startSignup(undefined, (config) => {
+    const quick = withoutWaits(config);
+    quick.resources['google.extra-verification'].poll = { everyMs: 10, forMs: 30 };
+    return quick;
+  });
+  await settleIn();
+  google.quirks.lag = { dnsLookUps: 1_000 };
+  expect((await update({ extraDomains: ['new.example'] })).status).toBe('succeeded');
+  expect(held('verification')).toHaveLength(1);
+  google.quirks.lag = {};
+  await update({});
+  expect(held('verification')).toHaveLength(2);
+});
+
+test('a repair of a suspended account does not wait for the record that a resume would publish', async () => {
+  const { provisio, google, settleIn } = await startSignup();
+  await settleIn();
+  await provisio.suspend({ account });
+  google.remove({ type: 'verification', id: `dns://${domain}` });
+  expect((await provisio.repair({ account })).error.message).toMatch(/does not see the TXT record/);
+  expect((await provisio.resume({ account })).status).toBe('succeeded');
 });
 
 test("a further domain that is another customer's is refused before the purchase", async () => {
@@ -130,7 +190,7 @@ async function withTheirCustomer() {
   google.plantCustomer(domain, { domainVerified: true });
   google.acceptTerms(domain);
   google.plantSubscription(domain, '1010020027');
-  google.plantSubscription(domain, 'Google-Vault');
+  google.plantSubscription(domain, 'Google-Vault', { planName: 'ANNUAL_MONTHLY_PAY' });
   for (const name of ['boss', 'clerk'])
     google.plantUser(`${name}@${domain}`, { isAdmin: name === 'boss' });
   const transferToken = google.issueTransferToken(domain);
@@ -152,9 +212,17 @@ test('a customer is taken over with a transfer token, once the order is one that
     expect(held('subscription').filter(({ purchaseOrderId }) => purchaseOrderId)).toEqual([]);
   }
 
-  const run = await takeOver({ transferWith });
+  const run = await takeOver({
+    transferWith,
+    plan: 'ANNUAL_MONTHLY_PAY',
+    renewal: 'AUTO_RENEW_MONTHLY_PAY',
+  });
   expect(run.status).toBe('succeeded');
   expect(held('subscription').map(({ soldBy }) => soldBy)).toEqual([undefined, undefined]);
+  expect(held('subscription').map(({ renewalType }) => renewalType)).toEqual([
+    'AUTO_RENEW_MONTHLY_PAY',
+    'SWITCH_TO_PAY_AS_YOU_GO',
+  ]);
   expect(powerdns.objects()).toEqual([]);
   expect(JSON.stringify([run, await provisio.account(account)])).not.toContain(transferToken);
   expect((await update({ skuId: BUSINESS_STANDARD, users: { bo } })).status).toBe('succeeded');
@@ -198,8 +266,8 @@ test.each(['before', 'after'])(
     const succeeds = async (running) =>
       expect(await running).toMatchObject({ status: 'succeeded' });
 
-    const clash = { users: { ada: bo } };
-    expect((await signUp({ plan: 'TRIAL', ...clash })).status).toBe('rolled-back');
+    refuseVerification(google);
+    expect((await signUp({ plan: 'TRIAL' })).status).toBe('rolled-back');
     await succeeds(signUp({ plan: 'TRIAL', ...team, extraDomains: ['new.example'] }));
     google.acceptTerms(domain);
     await succeeds(update({ plan: 'ANNUAL_MONTHLY_PAY', endTrial: true, seats: 12 }));

@@ -58,12 +58,13 @@ export function waitWhileMessage(pattern: RegExp, message: string): Classify {
 export const hasStatus = (error: unknown, status: number): error is HttpError =>
   error instanceof HttpError && error.status === status && error.code === 'refused';
 
-/** Adds advice to Google's refusal with this status. */
-export async function advising<Result>(status: number, advice: string, call: Promise<Result>) {
+/** Adds advice to Google's refusal with one of these statuses. */
+export async function advising<Result>(statuses: number[], advice: string, call: Promise<Result>) {
   try {
     return await call;
   } catch (error) {
-    if (!hasStatus(error, status)) throw error;
+    if (!(error instanceof HttpError) || !statuses.some((status) => hasStatus(error, status)))
+      throw error;
     throw new StepError('refused', `${error.message} ${advice}`, { cause: error });
   }
 }

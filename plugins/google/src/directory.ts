@@ -1,5 +1,6 @@
 // The Directory API's calls that several resources share.
-import { StepError, z } from '@provisio/core';
+import { randomBytes } from 'node:crypto';
+import { StepError, z, type Classify } from '@provisio/core';
 import type { Config } from './config.js';
 import type { Caller } from './management.js';
 
@@ -35,7 +36,21 @@ export const getUser = (caller: Caller, id: string) =>
   directory(caller).get(['users', id], { schema: userReply });
 
 /** The custom type of the external id that marks a user as made by Provisio. */
-export const MARKER = 'provisio';
+const MARKER = 'provisio';
+
+export const markerFor = (key: string) => ({ type: 'custom', customType: MARKER, value: key });
+
+export const hasMarker = ({ externalIds }: UserReply, key?: string) =>
+  externalIds.some(({ customType, value }) => customType === MARKER && value === (key ?? value));
+
+/** A password to be changed at the next sign-in. By default a random one, which nobody is told. */
+export const temporary = (password = randomBytes(32).toString('base64url')) => ({
+  password,
+  changePasswordAtNextLogin: true,
+});
+
+export const setAdmin = (caller: Caller, id: string, status: boolean, classify?: Classify) =>
+  directory(caller).post(['users', id, 'makeAdmin'], { json: { status }, classify });
 
 const userPage = z.object({
   users: z.array(userReply.pick({ id: true, isAdmin: true })).default([]),
@@ -43,7 +58,7 @@ const userPage = z.object({
 });
 
 /** The customer's super administrators. It lists all users, since a search may be hours behind. */
-async function* adminsOf(caller: Caller, customerId: string): AsyncIterable<UserReply> {
+export async function* adminsOf(caller: Caller, customerId: string): AsyncIterable<UserReply> {
   const listed = directory(caller).paginate('users', {
     query: { customer: customerId, maxResults: 500 },
     schema: userPage,
@@ -64,19 +79,6 @@ export async function isLastAdmin(caller: Caller, user: UserReply): Promise<bool
     if (id !== user.id && !suspended) return false;
   }
   return true;
-}
-
-/**
- * An account that is suspended and then deleted would go to Google with nobody able to sign in. So if
- * every admin is suspended, this lifts the suspension of one that Provisio made.
- */
-export async function reinstateAnAdmin(caller: Caller, customerId: string): Promise<void> {
-  let ours: UserReply | undefined;
-  for await (const admin of adminsOf(caller, customerId)) {
-    if (!admin.suspended) return;
-    if (admin.externalIds.some(({ customType }) => customType === MARKER)) ours ??= admin;
-  }
-  if (ours) await directory(caller).put(['users', ours.id], { json: { suspended: false } });
 }
 
 export const domainReply = z.object({

@@ -199,13 +199,31 @@ describe('a subscription', () => {
     expect(held('customer')).toMatchObject([{ managedBy: 'this-reseller' }]);
   });
 
-  it('says what to do when the customer has no admin', async () => {
-    const { google, call, states } = await subscribed();
+  it('adds one admin for a customer who has none, although that reply is lost', async () => {
+    const { google, call, states, held } = await subscribed();
     google.remove({ type: 'user', id: states.user.id });
-    await expect(call('subscription', 'delete')).rejects.toMatchObject({
-      code: 'refused',
-      message: expect.stringMatching(/412.*Add one/),
-    });
+    const lost = google.fail({ on: /^POST .*users$/, when: 'after', as: 'reset' });
+    expect(await outcomeOf(call('subscription', 'delete'))).toBe('unknown');
+    expect(lost.fired).toBe(1);
+    expect((await call('subscription', 'delete')).leftBehind).toMatch(
+      /admin-key1@acme.example was added/,
+    );
+    expect(held('user')).toMatchObject([{ isAdmin: true, recoveryEmail: account.alternateEmail }]);
+    expect(held('subscription')).toEqual([]);
+  });
+
+  it("says what to do when the only admin is the customer's own, and suspended", async () => {
+    const { google, call, states, held } = await subscribed();
+    google.change({ type: 'user', id: states.user.id }, { externalIds: [], suspended: true });
+    await expect(call('subscription', 'delete')).rejects.toThrow(/412.*Add one/);
+    expect(held('user')).toMatchObject([{ suspended: true }]);
+  });
+
+  it('shows no drift in a renewal that the first release did not record', async () => {
+    const { call, states } = await subscribed({}, { plan: 'ANNUAL_YEARLY_PAY' });
+    const state = { ...states.subscription, renewal: undefined };
+    expect((await call('subscription', 'read', { state })).renewal).toBeUndefined();
+    expect((await call('subscription', 'read')).renewal).toBe('SWITCH_TO_PAY_AS_YOU_GO');
   });
 
   it('is not bought beside another edition', async () => {

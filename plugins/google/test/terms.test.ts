@@ -11,7 +11,7 @@ const trial = { ...flexible, plan: 'TRIAL' };
 const want = ({ was, change, google, purpose }) =>
   wantedTerms(
     { inTrial: was.plan === 'TRIAL', ...was, ...google },
-    { input: { ...was, ...change }, previous: was, purpose },
+    { input: { ...was, ...change }, previous: was, state: was, purpose },
   );
 
 it.each([
@@ -82,6 +82,27 @@ it.each([
     change: { ...flexible, endTrial: true, seats: 40 },
     gives: { endsTrial: true, seats: 40 },
   },
+  {
+    why: 'a trial ends on the plan that the input has, whatever a rollback left',
+    was: flexible,
+    google: { ...annual, inTrial: true },
+    change: { endTrial: true },
+    gives: { plan: 'FLEXIBLE' },
+  },
+  {
+    why: 'a repair stops a renewal that the input does not want',
+    was: { ...annual, renewal: 'CANCEL' },
+    google: { renewal: 'AUTO_RENEW_YEARLY_PAY' },
+    purpose: 'repair',
+    gives: { renewal: 'CANCEL' },
+  },
+  {
+    why: 'a repair starts no renewal',
+    was: { ...annual, renewal: 'AUTO_RENEW_YEARLY_PAY' },
+    google: { renewal: 'CANCEL' },
+    purpose: 'repair',
+    gives: { renewal: 'CANCEL' },
+  },
 ])('$why', ({ gives, ...given }) => {
   expect(want(given)).toMatchObject(gives);
 });
@@ -101,6 +122,10 @@ it.each([
     change: { skuId: STANDARD },
     says: /start the paid plan/,
   },
+  { was: flexible, google: annual, change: { seats: 11 }, says: /Repair the account/ },
+  { was: flexible, google: annual, change: { skuId: STANDARD }, says: /Repair the account/ },
+  { was: flexible, google: annual, purpose: 'reuse', says: /cannot be left/ },
+  { was: annual, change: { seats: 11 }, purpose: 'undo', says: /would cost money/ },
 ])('refuses with $says', ({ says, ...given }) => {
   expect(() => want(given)).toThrow(says);
 });
@@ -110,6 +135,8 @@ it.each([
   { was: flexible, change: { skuId: STANDARD }, is: undefined },
   { was: flexible, google: annual, change: { seats: 11 }, is: 'irreversible' },
   { was: flexible, change: { plan: annual.plan }, is: 'irreversible' },
+  { was: flexible, google: { inTrial: true }, change: { plan: annual.plan }, is: undefined },
+  { was: flexible, change: { transferToken: 'token' }, is: 'refused' },
   // Undoing these two would sign a year, and buy seats.
   { was: annual, google: flexible, change: { plan: 'FLEXIBLE' }, is: 'irreversible' },
   { was: annual, google: { seats: 6 }, change: { seats: 6 }, is: 'irreversible' },

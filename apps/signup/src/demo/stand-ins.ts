@@ -54,7 +54,7 @@ export function withoutWaits(config: ProvisioConfig): ProvisioConfig {
   return {
     ...config,
     providers: withEach(providers, { limits: { perSecond: Infinity } }),
-    resources: withEach(config.resources, { settleMs: 100, poll: { everyMs: 100 } }),
+    resources: withEach(config.resources, { settleMs: 100, poll: { everyMs: 100, forMs: 60_000 } }),
     retry: { minDelayMs: 50, maxDelayMs: 100 },
   };
 }

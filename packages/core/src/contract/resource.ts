@@ -92,6 +92,8 @@ export interface Resource<
   identify?(state: z.output<State>): string;
   /** What a person should know of an object in this state. It is shown with the account. Pure. */
   notice?(state: z.output<State>): string | undefined;
+  /** What a plan should say before the object is deleted, beyond that this is for good. Pure. */
+  deletionWarning?(state: z.output<State>): string | undefined;
   /**
    * What a change of input comes to, by field. Only fields that change count. Pure. For the plan of
    * a create there is no `previous` and no `state`, and only `irreversible` counts.

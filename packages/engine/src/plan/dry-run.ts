@@ -167,6 +167,8 @@ export class DryRun {
         ? 'unchanged'
         : { action: 'release' };
     }
+    const warning = object.state && binding.resource.deletionWarning?.(object.state);
+    if (warning) this.warnings.push(`${object.name}: ${warning}`);
     if (object.sharedKey === undefined)
       return { action: 'delete', irreversible: 'A deleted object cannot be brought back.' };
     return { action: 'release', irreversible: 'It is deleted if no other account uses it.' };

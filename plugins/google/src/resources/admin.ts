@@ -1,7 +1,7 @@
 import { StepError, z, type ResourceBuilder } from '@provisio/core';
 import { waitWhileNotFound } from '../classify.js';
 import type { Config } from '../config.js';
-import { directory, getUser, isLastAdmin, lookUpUser } from '../directory.js';
+import { getUser, isLastAdmin, lookUpUser, setAdmin } from '../directory.js';
 import { doubtingGone, LAG_POLL, SETTLE_MS } from '../lag.js';
 import { inCustomer, removeFrom, type Caller } from '../management.js';
 import { LAST_ADMIN, userState } from './user.js';
@@ -32,12 +32,7 @@ export const admin = (resource: ResourceBuilder<Config>) =>
 
     async create(context) {
       const { id, customerId } = context.needs.user;
-      await inCustomer(context, customerId, () =>
-        directory(context).post(['users', id, 'makeAdmin'], {
-          json: { status: true },
-          classify: waitWhileNotFound,
-        }),
-      );
+      await inCustomer(context, customerId, () => setAdmin(context, id, true, waitWhileNotFound));
       return { id };
     },
 
@@ -67,9 +62,7 @@ export const admin = (resource: ResourceBuilder<Config>) =>
       if (!needs.user) return;
       return removeFrom(context, needs.user.customerId, async () => {
         if (await isLastAdmin(context, await fetchUser(context))) return { kept: LAST_ADMIN };
-        await doubtingGone({ config, state: needs.user }, () =>
-          directory(context).post(['users', state.id, 'makeAdmin'], { json: { status: false } }),
-        );
+        await doubtingGone({ config, state: needs.user }, () => setAdmin(context, state.id, false));
       });
     },
   });

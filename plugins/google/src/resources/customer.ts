@@ -116,7 +116,7 @@ export const customer = (resource: ResourceBuilder<Config>) =>
         json: toBody(input),
         schema: customerReply,
       });
-      return toState(await (customerAuthToken ? advising(403, TOKEN_ADVICE, order) : order));
+      return toState(await (customerAuthToken ? advising([403], TOKEN_ADVICE, order) : order));
     },
 
     async find({ http, input }) {

@@ -1,10 +1,9 @@
-import { randomBytes } from 'node:crypto';
 import { secret, StepError, z, type ResourceBuilder } from '@provisio/core';
 import { domainName, partsOf, username } from '../address.js';
 import { waitWhileNotFound } from '../classify.js';
 import type { Config } from '../config.js';
 import { checkDomain, directory, getUser, isLastAdmin, lookUpUser } from '../directory.js';
-import { MARKER, userReply, type UserReply } from '../directory.js';
+import { hasMarker, markerFor, temporary, userReply, type UserReply } from '../directory.js';
 import { doubtingGone, LAG_POLL, SETTLE_MS } from '../lag.js';
 import { inCustomer, removeFrom, type Caller } from '../management.js';
 import { customerState } from './customer.js';
@@ -63,11 +62,6 @@ function toState(found: UserReply): State {
 
 const emailOf = (input: Input, customer: Customer) =>
   `${input.username}@${input.emailDomain ?? customer.domain}`;
-
-const temporary = (password = randomBytes(32).toString('base64url')) => ({
-  password,
-  changePasswordAtNextLogin: true,
-});
 
 /** How a new user first gets in. With no password to tell, the customer's contact can set one. */
 function firstSignIn(input: Input, customer: Customer) {
@@ -159,6 +153,8 @@ export const user = (resource: ResourceBuilder<Config>) =>
     settleMs: SETTLE_MS,
     poll: LAG_POLL,
 
+    deletionWarning: () =>
+      "Their mail and files are deleted, unless they are the customer's last admin.",
     consequences: ({ previous }) => ({
       newPassword: previous && { irreversible: 'A password that was reset cannot be put back.' },
     }),
@@ -173,7 +169,7 @@ export const user = (resource: ResourceBuilder<Config>) =>
             primaryEmail,
             name: { givenName: input.givenName, familyName: input.familyName },
             ...firstSignIn(input, needs.customer),
-            externalIds: [{ type: 'custom', customType: MARKER, value: key }],
+            externalIds: [markerFor(key)],
           },
           schema: userReply,
           classify: waitWhileNotFound,
@@ -188,8 +184,7 @@ export const user = (resource: ResourceBuilder<Config>) =>
       const found = await inCustomer(context, needs.customer.id, () => lookUpUser(context, email));
       if (!found) return { is: 'absent' };
       if (found.customerId !== needs.customer.id) return { is: 'foreign' };
-      const marked = found.externalIds.some((id) => id.customType === MARKER && id.value === key);
-      if (marked) return { is: 'ours', state: toState(found) };
+      if (hasMarker(found, key)) return { is: 'ours', state: toState(found) };
       // A user who has the address only as an alias is somebody else, and must not be borrowed.
       return { is: 'foreign', state: found.primaryEmail === email ? toState(found) : undefined };
     },

@@ -40,14 +40,18 @@ async function read(context: Caller & { state: State }): Promise<State | undefin
   return lookUp(context, domain);
 }
 
+const setOwners = (caller: Caller, { id, domain }: State, owners: string[]) =>
+  sites(caller).put(['webResource', id], {
+    json: { site: siteOf(domain), owners },
+    schema: siteReply,
+  });
+
 /** Takes back the ownership that the create gave, which giving up our own would leave in place. */
 async function removeOwner(caller: Caller, current: State, email: string): Promise<void> {
   const owners = current.owners.filter((owner) => owner.toLowerCase() !== email);
   if (owners.length === current.owners.length) return;
   try {
-    await sites(caller).put(['webResource', current.id], {
-      json: { site: siteOf(current.domain), owners },
-    });
+    await setOwners(caller, current, owners);
   } catch (error) {
     // An owner who has since published a token of their own cannot be removed, nor should be.
     if (!hasStatus(error, 400)) throw error;
@@ -61,8 +65,8 @@ export const verification = (resource: ResourceBuilder<Config>) =>
     state,
     needs: {
       token: { resource: 'token', state: tokenState },
-      user: { resource: 'user', state: userState },
-      admin: 'admin',
+      user: { resource: 'user', state: userState, movable: true },
+      admin: { resource: 'admin', movable: true },
     },
     stepNames: { create: 'verify', delete: 'unverify' },
     volatile: ['owners'],
@@ -76,11 +80,18 @@ export const verification = (resource: ResourceBuilder<Config>) =>
       const { config, needs } = context;
       const { domain, token } = needs.token;
       const awaited = `Google does not see the TXT record ${token} at ${domain} yet. A new zone waits until the domain's registrar names its name servers.`;
-      const verified = await sites(context).post('webResource', {
+      const verifying = sites(context).post('webResource', {
         query: { verificationMethod: 'DNS_TXT' },
         json: { site: siteOf(domain), owners: [config.subject, needs.user.email] },
         schema: siteReply,
         classify: waitWhileMessage(/token could not be found/i, awaited),
+      });
+      const verified = await verifying.catch((error: unknown) => {
+        // A repair does not wait for days: the resume that would publish the record may be behind it.
+        const isWaiting = error instanceof StepError && error.code === 'not-yet';
+        throw isWaiting && context.purpose === 'repair'
+          ? new StepError('try-later', error.message)
+          : error;
       });
       return toState(context, verified);
     },
@@ -94,6 +105,15 @@ export const verification = (resource: ResourceBuilder<Config>) =>
 
     readById: (context) =>
       lookUp(context, context.id.toLowerCase().replace(/^dns(:\/\/|%3a%2f%2f)/, '')),
+
+    // When the user or their role has been made anew.
+    async update(context) {
+      const current = await read(context);
+      if (!current) throw new StepError('gone', `${context.state.domain} is no longer verified.`);
+      const owners = [...new Set([...current.owners, context.needs.user.email])];
+      if (owners.length === current.owners.length) return current;
+      return toState(context, await setOwners(context, current, owners));
+    },
 
     async delete(context) {
       const current = await read(context);

@@ -1,5 +1,6 @@
 // Changing a subscription in place.
 import { StepError, type Http, type Purpose } from '@provisio/core';
+import { advising } from '../../classify.js';
 import type { Input } from './input.js';
 import { locate, markerFor, pathOf, subscriptionReply, whileIdHolds } from './look-up.js';
 import type { Stored, Subscription } from './look-up.js';
@@ -31,11 +32,12 @@ export async function update(
 ) {
   const { http, input, previous, key, purpose } = context;
   let current = await locate(context).catch((error: unknown) => {
-    const maySwitch = input.skuId !== previous.skuId && purpose !== 'undo';
+    const maySwitch = input.skuId !== previous.skuId;
     if (!maySwitch || !(error instanceof StepError) || error.code !== 'gone') throw error;
     // After a switch whose reply was lost, the old one is gone and the new one may not be listed yet.
     throw new StepError('not-yet', `Google shows neither ${previous.skuId} nor ${input.skuId}.`);
   });
+  if (purpose === 'reuse' && current.suspended && activationSigns(current)) throw signsAnew();
   const wanted = wantedTerms(current, context);
   if (purpose === 'reuse' && current.suspended) current = await change(http, current, 'activate');
   const fields = ['skuId', 'plan', 'seats', 'renewal'] as const;
@@ -58,7 +60,14 @@ export async function update(
     current = await change(http, current, 'changePlan', json);
   }
   if (wanted.renewal && wanted.renewal !== current.renewal) {
-    current = await change(http, current, 'changeRenewalSettings', { renewalType: wanted.renewal });
+    // Google takes no renewal with a change of plan, so for a moment its own default stands.
+    const advice = `The plan is annual, and its renewal stays ${current.renewal} until this update succeeds.`;
+    const json = { renewalType: wanted.renewal };
+    current = await advising(
+      [400, 412],
+      advice,
+      change(http, current, 'changeRenewalSettings', json),
+    );
   }
   if (wanted.endsTrial && current.inTrial)
     current = await change(http, current, 'startPaidService');
@@ -78,6 +87,12 @@ function refuseIfSuspended(current: Subscription, purpose: Purpose | undefined):
   throw new StepError('refused', purpose === 'reuse' ? why + advice : why);
 }
 
+const signsAnew = () =>
+  new StepError(
+    'refused',
+    'Its year ended while it was suspended, so activating it would sign a new one. If that is meant, activate it in the Partner Sales Console, and try again.',
+  );
+
 export async function suspend(context: Stored) {
   const current = await locate(context);
   if (current.suspended) return current;
@@ -92,11 +107,7 @@ export async function suspend(context: Stored) {
 export async function resume(context: Stored & { purpose?: Purpose }) {
   const current = await locate(context);
   if (!current.suspended) return current;
-  const isAskedFor = context.purpose === undefined && renews(current);
-  if (activationSigns(current) && !isAskedFor) {
-    const message =
-      'Its year ended while it was suspended, so activating it would sign a new one. If that is meant, activate it in the Partner Sales Console, and try again.';
-    throw new StepError('refused', message);
-  }
+  const isAskedFor = context.purpose === undefined && renews(current.renewal);
+  if (activationSigns(current) && !isAskedFor) throw signsAnew();
   return change(context.http, current, 'activate');
 }

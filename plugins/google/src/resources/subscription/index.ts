@@ -8,7 +8,7 @@ import { subscriptionInput } from './input.js';
 import { listSubscriptions, locate, markerFor, subscriptionState, type Stored } from './look-up.js';
 import { suspensionNotice } from './notices.js';
 import { placeOrder, takeOver } from './order.js';
-import { isEdition } from './products.js';
+import { isAnnual, isEdition } from './products.js';
 import { compensate, remove } from './removal.js';
 import { consequences } from './terms.js';
 
@@ -30,7 +30,6 @@ export const subscription = (resource: ResourceBuilder<Config>) =>
       'suspensionReasons',
       'inTrial',
       'usedSeats',
-      'renewal',
       'termEndsAt',
     ],
     settleMs: SETTLE_MS,
@@ -41,6 +40,10 @@ export const subscription = (resource: ResourceBuilder<Config>) =>
     lock: ({ needs }) => `subscriptions:${needs.customer?.id}`,
     consequences,
     notice: suspensionNotice,
+    deletionWarning: ({ skuId }) =>
+      isEdition(skuId)
+        ? 'This hands the customer to Google, with all their subscriptions. Only a transfer token from them brings them back.'
+        : undefined,
 
     async create(context) {
       const { input, needs, key, purpose } = context;
@@ -71,7 +74,12 @@ export const subscription = (resource: ResourceBuilder<Config>) =>
       return { is: hasEdition ? 'foreign' : 'absent' };
     },
 
-    read: whileManaged((context: Stored) => locate(context)),
+    read: whileManaged(async (context: Stored) => {
+      const current = await locate(context);
+      // The first release did not store it, and that must not show as drift.
+      const isUnrecorded = isAnnual(context.state.plan) && context.state.renewal === undefined;
+      return isUnrecorded ? { ...current, renewal: undefined } : current;
+    }),
 
     async readById({ http, needs, id }) {
       const all = await listSubscriptions(http, needs.customer.id);

@@ -7,7 +7,7 @@ import { TOKEN_ADVICE } from '../customer.js';
 import type { Input } from './input.js';
 import { listSubscriptions, subscriptionReply, type Subscription } from './look-up.js';
 import { isAnnual } from './products.js';
-import { DEFAULT_RENEWAL, type Terms } from './terms.js';
+import { DEFAULT_RENEWAL, renews, type Terms } from './terms.js';
 
 export interface Order extends Terms {
   customerId: string;
@@ -52,7 +52,7 @@ export function placeOrder(
     schema: subscriptionReply,
     classify: waitWhileNotFound,
   });
-  return advising(412, NOT_RESELLABLE, placing);
+  return advising([412], NOT_RESELLABLE, placing);
 }
 
 /** Transfers the subscription to this reseller, and with it the others that the input names. */
@@ -63,7 +63,7 @@ export async function takeOver(
 ): Promise<Subscription> {
   const { customerId, skuId } = order;
   const held = await advising(
-    403,
+    [403],
     TOKEN_ADVICE,
     listSubscriptions(caller.http, customerId, customerAuthToken),
   );
@@ -86,8 +86,10 @@ export async function takeOver(
     );
   }
 
-  const alongside = others.map(({ skuId, plan, minimumSeats, seats = 1 }): Order => ({
-    ...order,
+  const alongside = others.map(({ skuId, plan, minimumSeats, seats = 1, renewal }): Order => ({
+    customerId,
+    // Nobody has asked to sign further years for these.
+    renewal: renews(renewal) ? DEFAULT_RENEWAL : renewal,
     skuId,
     plan,
     seats: isAnnual(plan) ? (minimumSeats ?? seats) : Math.max(seats, minimumSeats ?? 1),
@@ -99,7 +101,7 @@ export async function takeOver(
     query: { customerAuthToken },
     json: bodyOf(each),
   }));
-  const replies = await advising(412, NOT_RESELLABLE, sendTogether(caller, calls));
+  const replies = await advising([412], NOT_RESELLABLE, sendTogether(caller, calls));
   const taken = replies
     .map((reply) => subscriptionReply.parse(reply))
     .find((each) => each.skuId === skuId);

@@ -3,9 +3,9 @@ import { StepError } from '@provisio/core';
 import { sendTogether } from '../../batch.js';
 import { advising, hasStatus, readError } from '../../classify.js';
 import type { Config } from '../../config.js';
-import { reinstateAnAdmin } from '../../directory.js';
 import { hasLeft, inCustomer } from '../../management.js';
 import { change } from './change.js';
+import { ensureAnAdmin } from './hand-over-admin.js';
 import type { Input } from './input.js';
 import { listSubscriptions, locate, pathOf, whileIdHolds } from './look-up.js';
 import type { Stored, Subscription } from './look-up.js';
@@ -81,15 +81,19 @@ async function end(context: Stored, deletionType: DeletionType) {
       kept: `Google takes it back only together with ${skusOf(editions)}. ${whatItBills(current)}`,
     };
   }
-  await reinstateAnAdmin(context, current.customerId).catch((error: unknown) => {
+  const admin = await ensureAnAdmin(context).catch((error: unknown) => {
     // A customer may deny the reseller the Directory API, and can still be handed back.
     if (!hasStatus(error, 403)) throw error;
+    return undefined;
   });
   const others = listed.filter(({ skuId }) => skuId !== current.skuId);
   const along = others.length > 0 ? ` With it went ${skusOf(others)}.` : '';
+  const added = admin
+    ? ` They had no admin, so ${admin} was added, which their contact address can recover.`
+    : '';
   return (
     (await send(context, [current, ...others], deletionType)) ?? {
-      leftBehind: `It was handed to Google, and the customer with it. Google now bills them directly.${along}`,
+      leftBehind: `It was handed to Google, and the customer with it. Google now bills them directly.${along}${added}`,
     }
   );
 }
@@ -106,7 +110,7 @@ async function send(
     query: { deletionType },
   }));
   try {
-    await advising(412, NO_ADMIN, whileIdHolds(sendTogether(context, calls)));
+    await advising([412], NO_ADMIN, whileIdHolds(sendTogether(context, calls)));
     return undefined;
   } catch (error) {
     const isSuspension = hasStatus(error, 400) && all.some(({ status }) => status !== 'ACTIVE');

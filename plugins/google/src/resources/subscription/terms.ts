@@ -16,7 +16,7 @@ export const DEFAULT_RENEWAL = 'SWITCH_TO_PAY_AS_YOU_GO';
 
 const YEAR_MS = 365 * 24 * 60 * 60_000;
 
-export const renews = ({ renewal = '' }: Subscription) => renewal.includes('RENEW');
+export const renews = (renewal = '') => renewal.includes('RENEW');
 
 /** Activating an annual plan after its year signs a new one. With offline billing no end is shown. */
 export function activationSigns({ plan, termEndsAt, createdAt = '' }: Subscription): boolean {
@@ -27,6 +27,8 @@ export function activationSigns({ plan, termEndsAt, createdAt = '' }: Subscripti
 interface Update {
   input: Input;
   previous: Input;
+  /** As it was last recorded, which is what the plan was made from. */
+  state: Subscription;
   purpose?: Purpose;
 }
 
@@ -36,18 +38,24 @@ interface Update {
  */
 export function wantedTerms(current: Subscription, update: Update): Terms & { endsTrial: boolean } {
   const { input, previous, purpose } = update;
-  const changed = (field: keyof Input) => input[field] !== previous[field];
-  const plan = changed('plan') ? input.plan : current.plan;
+  // A second attempt asks for all of its input, whatever the first one left.
+  const changed = (field: keyof Input) => purpose === 'reuse' || input[field] !== previous[field];
+  const endsTrial = current.inTrial && changed('endTrial') && input.endTrial === true;
+  // A rollback may have left a trial with another plan than the input's.
+  const plan = changed('plan') || endsTrial ? input.plan : current.plan;
   // Outside an annual plan, seats are only a cap, which costs nothing to put back.
   const restoresCap = purpose === 'repair' && !isAnnual(plan) && !isAnnual(input.plan);
-  const setsSeats = changed('seats') || plan !== current.plan || restoresCap;
-  const setsRenewal = isAnnual(plan) && (changed('renewal') || changed('plan'));
+  const setsSeats = changed('seats') || endsTrial || plan !== current.plan || restoresCap;
+  const stopsRenewing =
+    purpose === 'repair' && input.renewal !== undefined && !renews(input.renewal);
+  const setsRenewal =
+    isAnnual(plan) && (changed('renewal') || changed('plan') || endsTrial || stopsRenewing);
   const wanted = {
     skuId: changed('skuId') ? input.skuId : current.skuId,
     plan,
     seats: setsSeats ? input.seats : (current.seats ?? input.seats),
     renewal: setsRenewal ? (input.renewal ?? DEFAULT_RENEWAL) : current.renewal,
-    endsTrial: current.inTrial && changed('endTrial') && input.endTrial === true,
+    endsTrial,
   };
   const obstacle = current.inTrial
     ? trialObstacle(current, wanted)
@@ -74,10 +82,18 @@ function trialObstacle(current: Subscription, wanted: Terms & { endsTrial: boole
 
 const NO_WAY_BACK = 'No plan can go back to a trial.';
 
-function paidObstacle(current: Subscription, wanted: Terms, { input, previous }: Update) {
+function paidObstacle(
+  current: Subscription,
+  wanted: Terms,
+  { input, previous, state, purpose }: Update,
+) {
   if (wanted.plan === 'TRIAL' && current.plan !== 'TRIAL') return NO_WAY_BACK;
   if (!isAnnual(current.plan)) return undefined;
   const { seats = wanted.seats } = current;
+  const isSurprise = ![state.plan, input.plan, previous.plan].some(isAnnual);
+  if (isSurprise && (input.seats !== previous.seats || input.skuId !== previous.skuId)) {
+    return 'Someone has put it on an annual plan, where this change could not be undone. Repair the account, so that plans show that, and try again.';
+  }
   if (wanted.plan !== current.plan) {
     return 'An annual plan cannot be left before its year ends. Set renewal to say what follows it.';
   }
@@ -86,6 +102,9 @@ function paidObstacle(current: Subscription, wanted: Terms, { input, previous }:
   if (wanted.seats > seats && input.seats < previous.seats) {
     return `The plan has ${seats} seats now, so lowering the input to ${input.seats} would buy some. To do so, set seats to ${seats} first.`;
   }
+  const commits = wanted.seats > seats || wanted.skuId !== current.skuId;
+  if (commits && purpose === 'undo')
+    return 'It is on an annual plan now, so undoing this would cost money.';
   if (wanted.skuId === current.skuId) return undefined;
   if (current.plan === 'ANNUAL_YEARLY_PAY')
     return 'A plan that is paid yearly cannot change its edition before renewal.';
@@ -119,14 +138,23 @@ export function consequences(change: {
       transferToken: { irreversible: 'A rollback does not hand back what was taken over.' },
     };
   }
-  const isCommitted = [input.plan, previous.plan, state?.plan ?? ''].some(isAnnual);
+  // Until a trial ends, its seats and its choice among the paid plans are free to change.
+  const staysTrial = state?.inTrial && !input.endTrial;
+  const isCommitted = !staysTrial && [input.plan, previous.plan, state?.plan ?? ''].some(isAnnual);
+  const isPlanFree = staysTrial && previous.plan !== 'TRIAL';
   return {
     skuId:
       otherProduct(previous.skuId, input.skuId) ??
       irreversibleIf(isCommitted, 'On an annual plan, another edition starts a new year.'),
-    plan: signs ?? { irreversible: 'A change of plan is not taken back.' },
+    plan: isPlanFree
+      ? undefined
+      : (signs ?? { irreversible: 'A change of plan is not taken back.' }),
     seats: irreversibleIf(isCommitted, 'Annual seats cannot go down before renewal.'),
     endTrial: irreversibleIf(input.endTrial, 'A trial that has ended cannot be resumed.'),
+    transferToken:
+      input.transferToken && !previous.transferToken
+        ? { refused: 'This reseller has the subscription already.' }
+        : undefined,
   };
 }
 
