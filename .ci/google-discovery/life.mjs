@@ -109,7 +109,10 @@ async function leaveAndReturn(google, call) {
   await call('user', 'delete');
   // With no admin left, one is added.
   google.remove({ type: 'user', id });
-  await call('subscription', 'delete', { state: edition });
+  const handBack = () => call('subscription', 'delete', { state: edition });
+  await handBack().catch((error) =>
+    error.code === 'not-yet' ? handBack() : Promise.reject(error),
+  );
 }
 
 export async function liveThroughAccount(google, call) {

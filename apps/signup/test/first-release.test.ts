@@ -5,13 +5,16 @@ import postgres from 'postgres';
 import { expect, test } from 'vitest';
 import { FIRST_STEP } from '../src/config.js';
 import { signupOf } from '../src/demo/customers.js';
-import { ask, startServices, startSignup, typesAt } from './host.js';
+import { ask, reasonFor, startServices, startSignup, typesAt } from './host.js';
 
 const read = (path) => readFileSync(new URL(path, import.meta.url), 'utf8');
 
 async function restoreServices({ external, google, powerdns }) {
   const held = JSON.parse(read('first-release/services.json'));
   for (const { data } of held.external) external.plantUser(data);
+  // The stand-in counts its ids up, so it first uses up those that the records know.
+  for (let used = 0; used < 20; used++)
+    google.remove({ type: 'customer', id: google.plantCustomer('spent.example') });
   const domainOf = (id) => held.google.find((object) => object.id === id).data.customerDomain;
   for (const { type, id, data } of held.google) {
     if (type === 'customer')
@@ -41,6 +44,18 @@ async function restore() {
   await restoreServices(services);
   return services;
 }
+
+test('a signup that the first release left halted, with no admin, can be deleted', async () => {
+  const { provisio, held } = await startSignup(restore());
+  const run = await provisio.delete({ account: 'initech' });
+  expect(run.status).toBe('succeeded');
+  expect(reasonFor(run, 'google.subscription')).toMatch(/@initech.example was added/);
+  expect(held('customer').map(({ managedBy }) => managedBy)).toEqual([
+    'this-reseller',
+    'google',
+    'this-reseller',
+  ]);
+});
 
 test("the first release's accounts carry on, and can all be deleted", async () => {
   const { provisio, google, external, powerdns, held, sent } = await startSignup(restore());

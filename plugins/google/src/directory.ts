@@ -58,7 +58,7 @@ const userPage = z.object({
 });
 
 /** The customer's super administrators. It lists all users, since a search may be hours behind. */
-export async function* adminsOf(caller: Caller, customerId: string): AsyncIterable<UserReply> {
+export async function* adminsOf(caller: Caller, customerId: string): AsyncGenerator<UserReply> {
   const listed = directory(caller).paginate('users', {
     query: { customer: customerId, maxResults: 500 },
     schema: userPage,

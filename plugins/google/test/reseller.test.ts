@@ -205,6 +205,7 @@ describe('a subscription', () => {
     const lost = google.fail({ on: /^POST .*users$/, when: 'after', as: 'reset' });
     expect(await outcomeOf(call('subscription', 'delete'))).toBe('unknown');
     expect(lost.fired).toBe(1);
+    expect(await outcomeOf(call('subscription', 'delete'))).toBe('not-yet');
     expect((await call('subscription', 'delete')).leftBehind).toMatch(
       /admin-key1@acme.example was added/,
     );

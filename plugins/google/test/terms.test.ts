@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
-import { activationSigns, consequences, wantedTerms } from '../src/resources/subscription/terms.js';
+import { consequences } from '../src/resources/subscription/consequences.js';
+import { activationSigns, wantedTerms } from '../src/resources/subscription/terms.js';
 
 const [STARTER, STANDARD] = ['1010020027', '1010020028'];
 const flexible = { skuId: STARTER, plan: 'FLEXIBLE', seats: 10 };
@@ -135,7 +136,18 @@ it.each([
   { was: flexible, change: { skuId: STANDARD }, is: undefined },
   { was: flexible, google: annual, change: { seats: 11 }, is: 'irreversible' },
   { was: flexible, change: { plan: annual.plan }, is: 'irreversible' },
-  { was: flexible, google: { inTrial: true }, change: { plan: annual.plan }, is: undefined },
+  {
+    was: flexible,
+    google: { inTrial: true, trialEndsAt: '2999-01-01' },
+    change: { plan: annual.plan },
+    is: undefined,
+  },
+  {
+    was: flexible,
+    google: { inTrial: true, trialEndsAt: '2020-01-01' },
+    change: { plan: annual.plan },
+    is: 'irreversible',
+  },
   { was: flexible, change: { transferToken: 'token' }, is: 'refused' },
   // Undoing these two would sign a year, and buy seats.
   { was: annual, google: flexible, change: { plan: 'FLEXIBLE' }, is: 'irreversible' },

@@ -17,6 +17,8 @@ export const renewalBody = z.strictObject({ renewalType: z.enum(RENEWAL_TYPES) }
 export const conditionNotMet = (message: string) => new ApiError(412, 'conditionNotMet', message);
 export const isSuspended = () => new ApiError(400, 'badRequest', 'The subscription is suspended');
 
+const TRIAL_MS = 30 * 24 * 60 * 60_000;
+
 const seatFieldOf = (plan: string) => (isAnnual(plan) ? 'numberOfSeats' : 'maximumNumberOfSeats');
 
 /** The subscriptions that this reseller sells to a customer whom it manages. */
@@ -62,7 +64,10 @@ export function show(holdings: Holdings, subscription: Subscription) {
       commitmentInterval: termEndTime && { endTime: String(termEndTime) },
     },
     seats: { kind: 'subscriptions#seats', [seatFieldOf(planName)]: seats, licensedNumberOfSeats },
-    trialSettings: { isInTrial },
+    trialSettings: {
+      isInTrial,
+      trialEndTime: isInTrial ? String(creationTime + TRIAL_MS) : undefined,
+    },
     renewalSettings: renewalType && { kind: 'subscriptions#renewalSettings', renewalType },
     transferInfo: soldBy && { minimumTransferableSeats: minimumSeats(holdings, subscription) },
     status: suspended ? 'SUSPENDED' : 'ACTIVE',

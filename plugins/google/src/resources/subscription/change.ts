@@ -83,7 +83,10 @@ function refuseIfSuspended(current: Subscription, purpose: Purpose | undefined):
   if (current.suspensionReasons.every(hasRunOut)) return;
   const why =
     suspensionNotice(current) ?? 'It is suspended, and cannot be changed until it is resumed.';
-  const advice = ` Sign up again as before (${current.skuId}, ${current.plan}, ${current.seats} seats), and change that afterwards.`;
+  const terms = [current.skuId, current.plan, `${current.seats} seats`, current.renewal].filter(
+    Boolean,
+  );
+  const advice = ` Sign up again as before (${terms.join(', ')}), and change that afterwards.`;
   throw new StepError('refused', purpose === 'reuse' ? why + advice : why);
 }
 

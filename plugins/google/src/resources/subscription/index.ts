@@ -4,13 +4,13 @@ import { LAG_POLL, SETTLE_MS } from '../../lag.js';
 import { hasLeft, inCustomer } from '../../management.js';
 import { customerState } from '../customer.js';
 import { resume, suspend, update } from './change.js';
+import { consequences } from './consequences.js';
 import { subscriptionInput } from './input.js';
 import { listSubscriptions, locate, markerFor, subscriptionState, type Stored } from './look-up.js';
 import { suspensionNotice } from './notices.js';
 import { placeOrder, takeOver } from './order.js';
 import { isAnnual, isEdition } from './products.js';
 import { compensate, remove } from './removal.js';
-import { consequences } from './terms.js';
 
 const whileManaged =
   <Context extends Stored, Result>(method: (context: Context) => Promise<Result>) =>
@@ -31,6 +31,7 @@ export const subscription = (resource: ResourceBuilder<Config>) =>
       'inTrial',
       'usedSeats',
       'termEndsAt',
+      'trialEndsAt',
     ],
     settleMs: SETTLE_MS,
     poll: LAG_POLL,

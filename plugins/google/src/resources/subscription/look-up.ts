@@ -21,6 +21,7 @@ export const subscriptionState = z.object({
   status: z.string(),
   suspensionReasons: z.array(z.string()),
   inTrial: z.boolean(),
+  trialEndsAt: z.string().optional(),
   createdAt: z.string().optional(),
 });
 
@@ -46,7 +47,9 @@ const reply = z.object({
   purchaseOrderId: z.string().optional(),
   status: z.string().default('ACTIVE'),
   suspensionReasons: z.array(z.string()).default([]),
-  trialSettings: z.object({ isInTrial: z.boolean().optional() }).default({}),
+  trialSettings: z
+    .object({ isInTrial: z.boolean().optional(), trialEndTime: z.coerce.number().optional() })
+    .default({}),
   creationTime: z.coerce.number().optional(),
 });
 
@@ -73,6 +76,7 @@ export const subscriptionReply = reply.transform(
       status: found.status,
       suspensionReasons: found.suspensionReasons,
       inTrial: found.trialSettings.isInTrial ?? plan === 'TRIAL',
+      trialEndsAt: timeOf(found.trialSettings.trialEndTime),
       createdAt: timeOf(found.creationTime),
     };
   },

@@ -1,11 +1,11 @@
 // Ending a subscription for good, and setting one aside after a failed signup.
 import { StepError } from '@provisio/core';
 import { sendTogether } from '../../batch.js';
-import { advising, hasStatus, readError } from '../../classify.js';
+import { hasStatus, readError } from '../../classify.js';
 import type { Config } from '../../config.js';
 import { hasLeft, inCustomer } from '../../management.js';
 import { change } from './change.js';
-import { ensureAnAdmin } from './hand-over-admin.js';
+import { addAdmin, reinstateAnAdmin } from './hand-over-admin.js';
 import type { Input } from './input.js';
 import { listSubscriptions, locate, pathOf, whileIdHolds } from './look-up.js';
 import type { Stored, Subscription } from './look-up.js';
@@ -62,6 +62,11 @@ async function unlessLeft<Result>(context: Stored, removal: () => Promise<Result
   }
 }
 
+/** A customer may deny the reseller the Directory API, and can still be handed back. */
+function unlessDenied(error: unknown): undefined {
+  if (!hasStatus(error, 403)) throw error;
+}
+
 async function end(context: Stored, deletionType: DeletionType) {
   const listed = await listSubscriptions(context.http, context.state.customerId);
   const editions = listed.filter(({ skuId }) => isEdition(skuId));
@@ -81,11 +86,7 @@ async function end(context: Stored, deletionType: DeletionType) {
       kept: `Google takes it back only together with ${skusOf(editions)}. ${whatItBills(current)}`,
     };
   }
-  const admin = await ensureAnAdmin(context).catch((error: unknown) => {
-    // A customer may deny the reseller the Directory API, and can still be handed back.
-    if (!hasStatus(error, 403)) throw error;
-    return undefined;
-  });
+  const admin = await reinstateAnAdmin(context).catch(unlessDenied);
   const others = listed.filter(({ skuId }) => skuId !== current.skuId);
   const along = others.length > 0 ? ` With it went ${skusOf(others)}.` : '';
   const added = admin
@@ -110,9 +111,15 @@ async function send(
     query: { deletionType },
   }));
   try {
-    await advising([412], NO_ADMIN, whileIdHolds(sendTogether(context, calls)));
+    await whileIdHolds(sendTogether(context, calls));
     return undefined;
   } catch (error) {
+    if (hasStatus(error, 412) && deletionType === 'transfer_to_direct') {
+      const isAdded = await addAdmin(context).catch(unlessDenied);
+      throw isAdded
+        ? new StepError('not-yet', 'The customer had no admin, so one was added.')
+        : new StepError('refused', `${error.message} ${NO_ADMIN}`, { cause: error });
+    }
     const isSuspension = hasStatus(error, 400) && all.some(({ status }) => status !== 'ACTIVE');
     if (!isSuspension) throw error;
   }
