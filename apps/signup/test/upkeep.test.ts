@@ -126,7 +126,10 @@ test('a further domain that Google cannot see yet is tried again by the next upd
   expect((await update({ extraDomains: ['new.example'] })).status).toBe('succeeded');
   expect(held('verification')).toHaveLength(1);
   google.quirks.lag = {};
-  await update({});
+  // Its record stays, so a rollback must not wait for Google to un-verify it.
+  google.plantUser('bo@acme.example');
+  expect((await update({ users: { bo } })).status).toBe('rolled-back');
+  expect((await update({})).status).toBe('succeeded');
   expect(held('verification')).toHaveLength(2);
 });
 

@@ -1,4 +1,5 @@
 // What the customer needs in order to use what they bought.
+import { isFullRun } from '@provisio/test-support';
 import { expect, test } from 'vitest';
 import { FIRST_STEP } from '../src/config.js';
 import { ask, PASSWORD, reasonFor, startServices, startSignup } from './host.js';
@@ -78,9 +79,11 @@ function inFastTime(clock) {
   };
 }
 
-test('a verification that takes 20 days backs off, says what it waits for, and succeeds', async () => {
+const days = isFullRun ? 20 : 2;
+
+test(`a verification that takes ${days} days backs off, says what it waits for, and succeeds`, async () => {
   const clock = { time: Date.now(), now: () => clock.time };
-  const delegatedAt = clock.time + 20 * DAY_MS;
+  const delegatedAt = clock.time + days * DAY_MS;
   const { provisio, google, requestFor, sent } = await startSignup(
     startServices(),
     inFastTime(clock),
@@ -97,6 +100,6 @@ test('a verification that takes 20 days backs off, says what it waits for, and s
   expect([...said]).toEqual([
     expect.stringMatching(/TXT record google-site-verification=.* at acme.example.*registrar/),
   ]);
-  // Every 30 seconds would be 57,600.
-  expect(sent(/^POST .*webResource$/).length).toBeLessThan(550);
+  // Hourly, after the first few hours.
+  expect(sent(/^POST .*webResource$/).length).toBeLessThan(24 * days + 40);
 });

@@ -107,3 +107,21 @@ test('what a delete keeps stays on record, and a later delete tries again', asyn
   await provisio.delete({ account });
   expect(service.held()).toEqual([]);
 });
+
+test('a rollback leaves what can go only after an object that an earlier run made', async () => {
+  const b = {
+    needs: { a: { resource: 'a', removeFirst: true } },
+    create: (context) => thing('b').create({ ...context, needs: {} }),
+  };
+  const { provisio, service, compare } = await startHost({ a: {}, b, c: chain.c });
+  await provisio.create('things.a', ada);
+  refuse(service, /POST \/c/);
+  expect(await provisio.create('things.c', ada)).toMatchObject({
+    status: 'rolled-back',
+    leftBehind: [{ resource: 'things.b', reason: expect.stringContaining('only after things.a') }],
+  });
+  await provisio.create('things.c', ada);
+  expect(await compare()).toEqual({ recorded: ['t1', 't2', 't3'], held: ['t1', 't2', 't3'] });
+  await provisio.delete({ account });
+  expect(service.held()).toEqual([]);
+});

@@ -1,6 +1,6 @@
 import { newId } from '../ids.js';
 import type { Change } from '../journal/events.js';
-import { amend, setAside, shownBy, type HeldObject } from '../journal/holdings.js';
+import { amend, isCurrent, setAside, shownBy, type HeldObject } from '../journal/holdings.js';
 import { disposalOf } from '../plan/removal.js';
 import { fieldOf } from '../plan/values.js';
 import type { Records } from '../run/batch.js';
@@ -36,12 +36,24 @@ export async function remove(attempt: Attempt): Promise<void> {
   }
 
   const { remoteId } = object;
-  if (disposal.do === 'delete') return deleteObject(attempt, object, method);
+  if (disposal.do === 'delete') {
+    const obstacle = step.stage === 'rollback' ? whyNotUndoable(attempt, object) : undefined;
+    return obstacle
+      ? attempt.record(left(object, obstacle))
+      : deleteObject(attempt, object, method);
+  }
   const { leftBehind } = disposal;
   if (disposal.do === 'leave') return attempt.record(left(object, disposal.leftBehind));
   const effect = object.kind === 'resource' && object.state !== undefined ? 'released' : undefined;
   const puts = handingOver(object, objects.heirOf(object));
   attempt.record({ event: { type: 'done', effect, remoteId, leftBehind }, puts, drops: [object] });
+}
+
+/** A verification cannot be undone while its TXT record stands, which an earlier run may have made. */
+function whyNotUndoable({ objects }: Attempt, { needs }: HeldObject): string | undefined {
+  const first = needs.flatMap(({ key, removeFirst }) => (removeFirst && objects.get(key)) || []);
+  const staying = first.find(isCurrent);
+  return staying && `It can be removed only after ${staying.name}, which is still in use.`;
 }
 
 /** A record that borrowed the account's own object becomes its owner when the first record goes. */
