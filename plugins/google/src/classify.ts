@@ -55,16 +55,20 @@ export function waitWhileMessage(pattern: RegExp, message: string): Classify {
       : undefined;
 }
 
-export const hasStatus = (error: unknown, status: number): error is HttpError =>
-  error instanceof HttpError && error.status === status && error.code === 'refused';
+export const hasCode = (error: unknown, code: StepError['code']): error is StepError =>
+  error instanceof StepError && error.code === code;
+
+export const hasStatus = (error: unknown, ...statuses: number[]): error is HttpError =>
+  error instanceof HttpError &&
+  statuses.some((status) => error.status === status) &&
+  error.code === 'refused';
 
 /** Adds advice to Google's refusal with one of these statuses. */
 export async function advising<Result>(statuses: number[], advice: string, call: Promise<Result>) {
   try {
     return await call;
   } catch (error) {
-    if (!(error instanceof HttpError) || !statuses.some((status) => hasStatus(error, status)))
-      throw error;
+    if (!hasStatus(error, ...statuses)) throw error;
     throw new StepError('refused', `${error.message} ${advice}`, { cause: error });
   }
 }

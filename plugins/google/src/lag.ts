@@ -1,4 +1,5 @@
 import { StepError } from '@provisio/core';
+import { hasCode } from './classify.js';
 import type { Config } from './config.js';
 
 /** How long a step waits for Google to finish making a customer or a user. */
@@ -19,7 +20,7 @@ export async function doubtingGone<Result>(
     return await call();
   } catch (error) {
     const age = Math.max(0, Date.now() - Date.parse(state.createdAt ?? ''));
-    if (error instanceof StepError && error.code === 'gone' && age < config.lagMs) {
+    if (hasCode(error, 'gone') && age < config.lagMs) {
       const message = `Google does not show what it made at ${state.createdAt} yet.`;
       throw new StepError('not-yet', message, { cause: error });
     }

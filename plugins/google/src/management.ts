@@ -70,16 +70,19 @@ export async function inCustomer<Result>(
   }
 }
 
-/** For a delete. What has gone with the customer is still there, so it stays on record. */
+type IfLeft = { kept: string } | { leftBehind: string };
+
+/** For a delete. What has gone with the customer is still there, so by default it stays on record. */
 export async function removeFrom<Result>(
   caller: { http: Http },
   customerId: string,
   removal: () => Promise<Result>,
-): Promise<Result | { kept: string }> {
+  ifLeft: IfLeft = { kept: 'It went with the customer, whom this reseller no longer manages.' },
+): Promise<Result | IfLeft> {
   try {
     return await inCustomer(caller, customerId, removal);
   } catch (error) {
     if (!hasLeft(error)) throw error;
-    return { kept: 'It went with the customer, whom this reseller no longer manages.' };
+    return ifLeft;
   }
 }

@@ -4,7 +4,6 @@ import { connect } from '@provisio/test-support/connect';
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { startPowerDnsStandIn } from '../src/fake/index.js';
 import plugin from '../src/index.js';
-import { connectTo } from './servers.js';
 
 describe('on the stand-in', () => behaviour(startPowerDnsStandIn));
 describe.skipIf(!hasPowerDns())('on the real PowerDNS', () => behaviour(startPowerDns));
@@ -20,7 +19,7 @@ function behaviour(start) {
   });
   afterAll(() => server?.close());
   beforeEach(async () => {
-    ({ http, object, made, resources } = connectTo(server.config));
+    ({ http, object, made, resources } = connect(plugin, server.config));
     zone = `zone${(zones += 1)}.test`;
     await http.post('zones', { json: { name: `${zone}.`, kind: 'Native' } });
   });

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
+import { connect } from '@provisio/test-support/connect';
 import { beforeEach, expect, it } from 'vitest';
 import { startPowerDnsStandIn } from '../src/fake/index.js';
-import { connectTo } from './servers.js';
+import plugin from '../src/index.js';
 
 const zone = 'example.test';
 const token = { zone, name: zone, type: 'TXT', value: 'token' };
@@ -9,7 +10,7 @@ let service, object, made, resources;
 
 beforeEach(async () => {
   service = await startPowerDnsStandIn({ zones: [zone] });
-  ({ object, made, resources } = connectTo(service.config));
+  ({ object, made, resources } = connect(plugin, service.config));
   return () => service.close();
 });
 

@@ -40,11 +40,6 @@ async function startEngine(config, resources?) {
   return provisio;
 }
 
-export function connectTo(config) {
-  const connection = connect(plugin, config);
-  return connection;
-}
-
 async function prepare(server, zone) {
   const relay = await startRelay(server.config);
   onTestFinished(() => relay.close());
@@ -54,7 +49,7 @@ async function prepare(server, zone) {
   resolver.setServers([`${server.dns.host}:${server.dns.port}`]);
   const held = (name = zone) => http.lookUp(['zones', `${name}.`]);
   return {
-    ...connectTo(config),
+    ...connect(plugin, config),
     server,
     relay,
     /** A name that no other test uses. It is no zone yet. */

@@ -197,6 +197,11 @@ export class Holdings {
     return reach(keysOf(edges), (key) => keysOf(this.get(key)?.needs));
   }
 
+  /** The dependencies that have to be removed before this object, not after it. */
+  removedBefore({ needs }: HeldObject): HeldObject[] {
+    return needs.flatMap(({ key, removeFirst }) => (removeFirst && this.get(key)) || []);
+  }
+
   /** What methods and mappings get as `needs`. */
   statesOf(edges: readonly Edge[]): Record<string, Unchecked> {
     const states: Record<string, Unchecked> = {};

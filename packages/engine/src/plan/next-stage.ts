@@ -58,9 +58,7 @@ function planAfterConvergence(
     !object.details.triggered &&
     (isAboutWiring || !isUnconfigured(object));
   const inTheWay = foreseeReplaced(context, deferred);
-  const unwanted = reach(objects.all.filter(isUnwanted), ({ needs }) =>
-    needs.flatMap(({ key, removeFirst }) => (removeFirst && objects.get(key)) || []),
-  );
+  const unwanted = reach(objects.all.filter(isUnwanted), (object) => objects.removedBefore(object));
   const going = new Set([
     ...objects.all.filter(({ retired }) => retired),
     ...unwanted,

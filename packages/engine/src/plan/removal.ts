@@ -67,7 +67,7 @@ export function withDependents({ objects }: PlanningContext, start: HeldObject[]
   }
   return reach(start, (object) => [
     ...(dependents.get(object.key) ?? []),
-    ...object.needs.flatMap(({ key, removeFirst }) => (removeFirst && objects.get(key)) || []),
+    ...objects.removedBefore(object),
   ]);
 }
 

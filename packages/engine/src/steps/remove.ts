@@ -50,9 +50,8 @@ export async function remove(attempt: Attempt): Promise<void> {
 }
 
 /** A verification cannot be undone while its TXT record stands, which an earlier run may have made. */
-function whyNotUndoable({ objects }: Attempt, { needs }: HeldObject): string | undefined {
-  const first = needs.flatMap(({ key, removeFirst }) => (removeFirst && objects.get(key)) || []);
-  const staying = first.find(isCurrent);
+function whyNotUndoable({ objects }: Attempt, object: HeldObject): string | undefined {
+  const staying = objects.removedBefore(object).find(isCurrent);
   return staying && `It can be removed only after ${staying.name}, which is still in use.`;
 }
 

@@ -1,6 +1,6 @@
 import { secret, StepError, z, type ResourceBuilder } from '@provisio/core';
 import { domainName, partsOf, username } from '../address.js';
-import { waitWhileNotFound } from '../classify.js';
+import { hasCode, waitWhileNotFound } from '../classify.js';
 import type { Config } from '../config.js';
 import { checkDomain, directory, getUser, isLastAdmin, lookUpUser } from '../directory.js';
 import { hasMarker, markerFor, temporary, userReply, type UserReply } from '../directory.js';
@@ -101,7 +101,7 @@ async function change(context: Stored, json: Changes): Promise<State> {
     );
     return toState(changed);
   } catch (error) {
-    if (!(error instanceof StepError) || error.code !== 'conflict') throw error;
+    if (!hasCode(error, 'conflict')) throw error;
     // Google has been seen to answer 409 to an update that it applied.
     const current = await fetchUser(context).catch((cause: unknown) => {
       const message = 'Google answered 409 to an update, and the user could not be read back.';

@@ -1,5 +1,5 @@
 import { StepError, z, type ResourceBuilder } from '@provisio/core';
-import { hasStatus, waitWhileMessage } from '../classify.js';
+import { hasCode, hasStatus, waitWhileMessage } from '../classify.js';
 import type { Config } from '../config.js';
 import { SETTLE_MS } from '../lag.js';
 import type { Caller } from '../management.js';
@@ -88,7 +88,7 @@ export const verification = (resource: ResourceBuilder<Config>) =>
       });
       const verified = await verifying.catch((error: unknown) => {
         // A repair does not wait for days: the resume that would publish the record may be behind it.
-        const isWaiting = error instanceof StepError && error.code === 'not-yet';
+        const isWaiting = hasCode(error, 'not-yet');
         throw isWaiting && context.purpose === 'repair'
           ? new StepError('try-later', error.message)
           : error;

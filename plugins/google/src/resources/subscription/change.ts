@@ -1,6 +1,6 @@
 // Changing a subscription in place.
 import { StepError, type Http, type Purpose } from '@provisio/core';
-import { advising } from '../../classify.js';
+import { advising, hasCode } from '../../classify.js';
 import type { Input } from './input.js';
 import { locate, markerFor, pathOf, subscriptionReply, whileIdHolds } from './look-up.js';
 import type { Stored, Subscription } from './look-up.js';
@@ -33,7 +33,7 @@ export async function update(
   const { http, input, previous, key, purpose } = context;
   let current = await locate(context).catch((error: unknown) => {
     const maySwitch = input.skuId !== previous.skuId;
-    if (!maySwitch || !(error instanceof StepError) || error.code !== 'gone') throw error;
+    if (!maySwitch || !hasCode(error, 'gone')) throw error;
     // After a switch whose reply was lost, the old one is gone and the new one may not be listed yet.
     throw new StepError('not-yet', `Google shows neither ${previous.skuId} nor ${input.skuId}.`);
   });

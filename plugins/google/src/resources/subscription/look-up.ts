@@ -1,4 +1,5 @@
 import { StepError, z, type Http } from '@provisio/core';
+import { hasCode } from '../../classify.js';
 import { doubtingGone } from '../../lag.js';
 import type { Caller } from '../../management.js';
 import { isAnnual, isEdition } from './products.js';
@@ -150,7 +151,7 @@ export async function whileIdHolds<Result>(call: Promise<Result>): Promise<Resul
   try {
     return await call;
   } catch (error) {
-    if (!(error instanceof StepError) || error.code !== 'gone') throw error;
+    if (!hasCode(error, 'gone')) throw error;
     const message = 'The subscription changed between looking it up and using its id.';
     throw new StepError('try-later', message, { cause: error });
   }

@@ -9,6 +9,8 @@ const SUSPENSIONS: Record<string, string> = {
   RENEWAL_WITH_TYPE_CANCEL: 'Its year ended and was not renewed, so the subscription is suspended.',
 };
 
+export const skusOf = (some: Subscription[]) => some.map(({ skuId }) => skuId).join(', ');
+
 /** Why Google has suspended it, if it has. */
 export function suspensionNotice({ suspensionReasons }: Subscription): string | undefined {
   const reasons = suspensionReasons.filter((reason) => reason !== 'RESELLER_INITIATED');

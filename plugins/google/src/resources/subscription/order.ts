@@ -6,6 +6,7 @@ import type { Caller } from '../../management.js';
 import { TOKEN_ADVICE } from '../customer.js';
 import type { Input } from './input.js';
 import { listSubscriptions, subscriptionReply, type Subscription } from './look-up.js';
+import { skusOf } from './notices.js';
 import { isAnnual } from './products.js';
 import { DEFAULT_RENEWAL, renews, type Terms } from './terms.js';
 
@@ -69,12 +70,11 @@ export async function takeOver(
   );
   const main = held.find((each) => each.skuId === skuId);
   const others = held.filter((each) => each !== main);
-  const skusOf = (some: Subscription[]) => some.map((each) => each.skuId).join(', ') || 'none';
   const unasked = others.filter((each) => !transferWith.includes(each.skuId));
   const refusal = (why: string) => new StepError('refused', why);
   if (!main) {
     throw refusal(
-      `A transfer keeps its SKU, and the customer has no ${skuId} to transfer (it has: ${skusOf(held)}). Take over what it has, and switch afterwards.`,
+      `A transfer keeps its SKU, and the customer has no ${skuId} to transfer (it has: ${skusOf(held) || 'none'}). Take over what it has, and switch afterwards.`,
     );
   }
   if (order.seats < (main.minimumSeats ?? 0)) {

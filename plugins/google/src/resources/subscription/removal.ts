@@ -1,15 +1,15 @@
 // Ending a subscription for good, and setting one aside after a failed signup.
 import { StepError } from '@provisio/core';
 import { sendTogether } from '../../batch.js';
-import { hasStatus, readError } from '../../classify.js';
+import { hasCode, hasStatus, readError } from '../../classify.js';
 import type { Config } from '../../config.js';
-import { hasLeft, inCustomer } from '../../management.js';
+import { removeFrom } from '../../management.js';
 import { change } from './change.js';
 import { addAdmin, reinstateAnAdmin } from './hand-over-admin.js';
 import type { Input } from './input.js';
 import { listSubscriptions, locate, pathOf, whileIdHolds } from './look-up.js';
 import type { Stored, Subscription } from './look-up.js';
-import { suspensionNotice, whatItBills } from './notices.js';
+import { skusOf, suspensionNotice, whatItBills } from './notices.js';
 import { isEdition } from './products.js';
 import { activationSigns } from './terms.js';
 
@@ -17,8 +17,6 @@ type DeletionType = Config['deletionType'];
 
 const NO_ADMIN =
   'Google takes a subscription back only while the customer has an administrator. Add one in its Admin console.';
-
-const skusOf = (some: Subscription[]) => some.map(({ skuId }) => skuId).join(', ');
 
 export async function remove(context: Stored) {
   const { config, state } = context;
@@ -43,7 +41,7 @@ export function compensate(context: Stored & { input: Input }) {
       if (state.status === 'ACTIVE' && !state.inTrial)
         state = await change(context.http, state, 'suspend');
     } catch (error) {
-      if (!hasStatus(error, 400) && !hasStatus(error, 412)) throw error;
+      if (!hasStatus(error, 400, 412)) throw error;
       refusal = ` Google did not suspend it: ${readError(error.body).message}`;
     }
     const kept = `Google does not cancel Workspace, so it is kept for the next attempt. ${whatItBills(state)}${refusal}`;
@@ -51,15 +49,10 @@ export function compensate(context: Stored & { input: Input }) {
   });
 }
 
-async function unlessLeft<Result>(context: Stored, removal: () => Promise<Result>) {
-  try {
-    return await inCustomer(context, context.state.customerId, removal);
-  } catch (error) {
-    if (!hasLeft(error)) throw error;
-    return {
-      leftBehind: 'The customer is now with Google or another reseller, who bills it from here on.',
-    };
-  }
+function unlessLeft<Result>(context: Stored, removal: () => Promise<Result>) {
+  return removeFrom(context, context.state.customerId, removal, {
+    leftBehind: 'The customer is now with Google or another reseller, who bills it from here on.',
+  });
 }
 
 /** A customer may deny the reseller the Directory API, and can still be handed back. */
@@ -74,7 +67,7 @@ async function end(context: Stored, deletionType: DeletionType) {
   try {
     current = await locate(context, listed);
   } catch (error) {
-    const isGone = error instanceof StepError && error.code === 'gone';
+    const isGone = hasCode(error, 'gone');
     if (!isGone || !isEdition(context.state.skuId) || editions.length === 0) throw error;
     return {
       leftBehind: `Someone has put ${skusOf(editions)} in its place, which was left alone and still bills.`,
