@@ -1,40 +1,9 @@
-import { readFileSync } from 'node:fs';
-import { createProvisio } from '@provisio/engine';
-import { createDatabase } from '@provisio/test-support';
-import postgres from 'postgres';
-import { expect, onTestFinished, test } from 'vitest';
-import { startThings } from '../fixtures/things.mjs';
+import { expect, test } from 'vitest';
+import { restore } from './fixtures/restore.js';
 import { hostConfig, PASSWORD } from './format-1/host.mjs';
 
-const read = (name) => readFileSync(new URL(`format-1/${name}`, import.meta.url), 'utf8');
-
-async function restore() {
-  const [database, service] = await Promise.all([createDatabase(), startThings()]);
-  onTestFinished(() => Promise.all([database.drop(), service.close()]));
-  const sql = postgres(database.url, { max: 1, onnotice: () => {} });
-  await sql.unsafe(read('dump.sql'));
-  await sql.end();
-
-  // The stand-in counts its ids up, so it first uses up those that the dump knows.
-  const things = JSON.parse(read('service.json'));
-  const lastId = Math.max(...things.map(({ id }) => Number(id.slice(1))));
-  for (let used = 0; used < lastId; used++) service.plant('spent', {});
-  service.things.clear();
-  for (const thing of things) service.things.set(thing.id, { ...thing, madeAt: 0 });
-
-  async function open(changes) {
-    const provisio = await createProvisio({
-      ...hostConfig(database.url, service.config),
-      ...changes,
-    });
-    onTestFinished(() => provisio.close());
-    return provisio;
-  }
-  return { service, open };
-}
-
 test('a database of format 1 opens, and its runs are finished', async () => {
-  const { service, open } = await restore();
+  const { service, open, dump } = await restore('format-1', hostConfig);
   const heldFor = (account) => [...service.things.values()].filter(({ name }) => name === account);
   const typesOf = (account) =>
     heldFor(account)
@@ -53,7 +22,7 @@ test('a database of format 1 opens, and its runs are finished', async () => {
     'half-made: create running',
     'half-made: suspend queued',
   ]);
-  expect(read('dump.sql')).not.toContain(PASSWORD);
+  expect(dump).not.toContain(PASSWORD);
 
   const provisio = await open();
   const card = heldFor('in-doubt').find(({ type }) => type === 'card');
