@@ -28,16 +28,32 @@ export type ErrorCode =
   | 'database'
   | 'closed';
 
+/** One thing that is wrong with a value. */
+export interface InputIssue {
+  /** The fields and positions that lead to it. */
+  path: (string | number)[];
+  message: string;
+  /** Nothing was given there. */
+  missing?: boolean;
+}
+
+export interface ProvisioErrorOptions extends ErrorOptions {
+  issues?: InputIssue[];
+}
+
 /** Thrown by Provisio when it refuses a request, a config or a plugin. */
 export class ProvisioError extends Error {
   override readonly name = 'ProvisioError';
+  /** For a value that failed its schema. */
+  declare readonly issues?: InputIssue[];
 
   constructor(
     readonly code: ErrorCode,
     message: string,
-    options?: ErrorOptions,
+    options?: ProvisioErrorOptions,
   ) {
     super(message, options);
+    if (options?.issues) this.issues = options.issues;
     setBrands(this, ['provisio']);
   }
 

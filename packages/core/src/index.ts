@@ -23,7 +23,8 @@ export type {
   Verb,
 } from './contract/resource.js';
 export type { StepContext, WaitFor } from './contract/step.js';
-export { HttpError, ProvisioError, StepError, type ErrorCode, type Outcome } from './errors.js';
+export { HttpError, ProvisioError, StepError } from './errors.js';
+export type { ErrorCode, InputIssue, Outcome } from './errors.js';
 export { defineProvider, type InstalledPlugins, type Plugin } from './plugin.js';
 export { restResource } from './rest-resource.js';
 export { secret } from './schema/secret.js';

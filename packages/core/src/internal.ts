@@ -1,11 +1,15 @@
 // For Provisio's own packages. Not part of the supported API.
 export type { Verb } from './contract/resource.js';
 export { CONTRACT, NAME_PATTERN, pluginToken, type ProviderClass } from './plugin.js';
-export { describeIssues, type Issue } from './schema/issues.js';
+export { describeIssues, invalidInput, toInputIssues, type Issue } from './schema/issues.js';
 export { hasSecrets, secretsIn } from './schema/secret.js';
 export type { Resolvable } from './tokens.js';
-export { resolveTree, type TreeNode } from './tree/composite.js';
+export { composeTree, type TreeNode } from './tree/composite.js';
+export { resolve, type Reason, type Reference, type WantedNode } from './tree/resolve.js';
+export type { WiredResource } from './tree/resolve.js';
 export { order, type GraphNode } from './tree/order.js';
 export { reach, removalOrder, type Holder } from './tree/removal.js';
 export { unknownName } from './tree/unknown-name.js';
 export { parseJson, writeJson } from './json.js';
+export { mergePatch } from './rest/patch.js';
+export { ACCOUNT_STATUSES, OPERATIONS, RUN_STATUSES } from './statuses.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { order, reach, removalOrder, resolveTree, unknownName } from '../src/internal.js';
+import { order, reach, removalOrder, composeTree, unknownName } from '../src/internal.js';
 
 const node = (name, after = [], priority = 0) => ({ name, after, priority, provider: 'p' });
 const names = (nodes) => nodes.map(({ name }) => name).join(' ');
@@ -16,13 +16,13 @@ const holder = (name, needs = [], more = {}) => ({
 describe('the tree', () => {
   it('holds the foot of a diamond once, and counts each reference', () => {
     const diamond = [node('d', ['b', 'c', 'c']), node('b', ['a']), node('c', ['a']), node('a')];
-    expect(outline(resolveTree('u', diamond))).toEqual({
+    expect(outline(composeTree('u', diamond))).toEqual({
       'u:0': [{ 'p:0': [{ 'a:2': [{ 'b:1': [] }, { 'c:1': [{ 'd:0': [] }] }] }] }],
     });
   });
 
   it('puts roots beneath their providers', () => {
-    const tree = resolveTree('u', [node('a'), { ...node('b'), provider: 'q' }]);
+    const tree = composeTree('u', [node('a'), { ...node('b'), provider: 'q' }]);
     expect(outline(tree)).toEqual({
       'u:0': [{ 'p:0': [{ 'a:0': [] }] }, { 'q:0': [{ 'b:0': [] }] }],
     });
@@ -150,7 +150,7 @@ describe('a chain of 10,000', () => {
   const cases = {
     resolves(chain) {
       let depth = 0;
-      for (let at = resolveTree('u', chain); at.children[0]; at = at.children[0]) depth += 1;
+      for (let at = composeTree('u', chain); at.children[0]; at = at.children[0]) depth += 1;
       expect(depth).toBe(chain.length + 1);
     },
     'is removed': (chain) => expect(removalOrder(chain).at(-1).name).toBe('r0'),

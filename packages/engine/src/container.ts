@@ -21,14 +21,14 @@ import { harmless } from './observe/step-logger.js';
 import { Telemetry } from './observe/telemetry.js';
 import { Catalogue } from './plugins/catalogue.js';
 import { containerToken, Providers } from './plugins/providers.js';
-import { Services } from './run/services.js';
+import { Services } from './execute/services.js';
 import { Credentials } from './secrets/credentials.js';
 import { Keyring } from './secrets/keyring.js';
-import { Caller } from './steps/method-call.js';
+import { Caller } from './execute/method-call.js';
 import { TriggerTable } from './wiring/triggers.js';
 import { Wiring } from './wiring/wiring.js';
-import { HeldRuns } from './worker/held-runs.js';
-import { Hints } from './worker/hints.js';
+import { ActiveRuns } from './worker/active-runs.js';
+import { Hints } from './hints.js';
 import { Scheduler } from './worker/scheduler.js';
 import { Waiters } from './worker/waiters.js';
 import { Worker } from './worker/worker.js';
@@ -38,7 +38,7 @@ type Part = new (...parameters: Unchecked[]) => unknown;
 const PARTS: Part[] = [
   ...[Catalogue, Providers, Wiring, TriggerTable, Credentials, Keyring],
   ...[Permits, Traffic, Caller, Listeners, Telemetry, Services],
-  ...[Hints, Scheduler, Waiters, HeldRuns, Worker, Submitter],
+  ...[Hints, Scheduler, Waiters, ActiveRuns, Worker, Submitter],
   ...[Accounts, Runs, WaysOut, Signals, Drift, Planner, Steps, Feed, Inspector],
 ];
 

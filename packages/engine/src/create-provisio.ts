@@ -2,7 +2,7 @@ import { ProvisioError } from '@provisio/core';
 import { openStore, type Store } from '@provisio/store/internal';
 import type { DependencyContainer } from 'tsyringe';
 import { Accounts } from './api/accounts.js';
-import { checkChoice } from './api/check-request.js';
+import { check, oneOf } from './api/options.js';
 import { Drift } from './api/drift.js';
 import { Feed } from './api/feed.js';
 import { Inspector } from './api/inspector.js';
@@ -17,10 +17,10 @@ import { checkConfig } from './config/settings.js';
 import type { TakesConfig } from './config/typed/config.js';
 import { createContainer } from './container.js';
 import type { Provisio } from './provisio.js';
-import { Services } from './run/services.js';
+import { Services } from './execute/services.js';
 import { Keyring } from './secrets/keyring.js';
 import { checkAtStartUp } from './start-up.js';
-import { Hints } from './worker/hints.js';
+import { Hints } from './hints.js';
 import { closeOnSigterm } from './worker/on-sigterm.js';
 import { Scheduler } from './worker/scheduler.js';
 import { Waiters } from './worker/waiters.js';
@@ -76,6 +76,7 @@ function assemble(
   const accounts = container.resolve(Accounts);
   const drift = container.resolve(Drift);
   const inspector = container.resolve(Inspector);
+  const planner = container.resolve(Planner);
   const runs = container.resolve(Runs);
   const steps = container.resolve(Steps);
   const waysOut = container.resolve(WaysOut);
@@ -90,7 +91,7 @@ function assemble(
 
   return {
     ...operations(expose(container.resolve(Submitter), 'submit')),
-    plan: operations(expose(container.resolve(Planner), 'plan')),
+    plan: { ...operations(expose(planner, 'plan')), cancel: expose(planner, 'cancel') },
     account: expose(accounts, 'get'),
     accounts: expose(accounts, 'list'),
     erase: expose(accounts, 'erase'),
@@ -114,7 +115,7 @@ function assemble(
       changes: expose(steps, 'changes'),
     },
     on(type, listener) {
-      checkChoice('type', type ?? '', ['run', 'step', 'resource']);
+      check(oneOf(['run', 'step', 'resource']), type, 'type');
       if (typeof listener === 'function') return listeners.on(type, listener);
       throw new ProvisioError('invalid-input', 'listener: expected a function.');
     },

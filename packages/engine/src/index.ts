@@ -1,9 +1,9 @@
 import 'reflect-metadata';
 
-export { ProvisioError, type ErrorCode } from '@provisio/core';
+export { ProvisioError, type ErrorCode, type InputIssue } from '@provisio/core';
 export { defineConfig } from './config/define-config.js';
 export { createProvisio } from './create-provisio.js';
-export { transactionToken } from './steps/step-context.js';
+export { transactionToken } from './execute/step-context.js';
 
 // The config.
 export type {
@@ -15,7 +15,7 @@ export type {
   RetryConfig,
   WorkerConfig,
 } from './config/config.js';
-export type { Dispatcher, DispatchTarget, Offer } from './worker/dispatcher.js';
+export type { Dispatcher, DispatchTarget, Offer } from './config/dispatcher.js';
 
 // What the methods take.
 export type { AccountFilter } from './api/accounts.js';
@@ -30,7 +30,7 @@ export type {
 export type { RunFilter } from './api/runs.js';
 export type { SignalOptions } from './api/signals.js';
 export type { ResolveOptions, WayOutOptions } from './api/ways-out.js';
-export type { Attribution } from './journal/request.js';
+export type { Attribution, Intervention } from './journal/request.js';
 export type { Provisio } from './provisio.js';
 
 // What they give.
@@ -43,21 +43,23 @@ export type {
 } from './api/accounts.js';
 export type { AccountDrift, ResourceDrift } from './api/drift.js';
 export type { FeedPage } from './api/feed.js';
-export type { CheckReport, ProviderInfo, ResourceInfo, TreeNode } from './api/inspector.js';
+export type { CheckReport, ProviderInfo, ResourceInfo } from './api/inspector.js';
+export type { TreeNode } from './api/tree.js';
 export type { JsonSchema } from './api/json-schema.js';
 export type { Plan } from './api/planner.js';
-export type { Leftover, Operation, Run, RunStatus, RunStep, StepStatus } from './api/run-view.js';
+export type {
+  Leftover,
+  Operation,
+  Run,
+  RunStatus,
+  RunStep,
+  StepStatus,
+} from './journal/run-view.js';
 export type { Page } from './api/runs.js';
 export type { SignalReceipt } from './api/signals.js';
 export type { ProviderStep, StepChange, StepTriggers } from './api/steps.js';
 export type { ResourceChange, Stage } from './journal/events.js';
-export type {
-  Intervention,
-  ProvisioEvent,
-  ResourceEvent,
-  RunEvent,
-  StepEvent,
-} from './observe/public-events.js';
-export type { PlanStep } from './plan/dry-run.js';
-export type { FieldChange } from './plan/values.js';
+export type { ProvisioEvent, ResourceEvent, RunEvent, StepEvent } from './observe/public-events.js';
+export type { PlanStep } from './model/plan.js';
+export type { FieldChange } from './values.js';
 export type { Problem } from './problem.js';

@@ -1,23 +1,23 @@
-import { ProvisioError } from '@provisio/core';
+import { ProvisioError, type InputIssue } from '@provisio/core';
 
 /** Why a step or a run did not succeed. It holds no secret. */
 export interface Problem {
   /** Stable: an `Outcome`, an `ErrorCode`, or one of the codes in the API reference. */
   code: string;
+  /** All of it as one text: the step, the `detail` and the `advice`. */
   message: string;
-  /** Where `message` ends by naming commands: the rest of it, for a screen with its own way out. */
+  /** For a step: what happened, without the step's name or the advice. */
+  detail?: string;
+  /** For a halt: the commands that lead out of it. */
+  advice?: string;
+  /** Where there is `advice`: the rest of `message`, for a screen with its own way out. */
   summary?: string;
   step?: string;
   resource?: string;
-}
-
-// The journal holds a halt's message whole, so its advice is told apart by how it begins.
-const ADVICE = / (Check, then run: |Mend the cause and run `)provisio runs .*$/;
-
-/** A stored problem as a host sees it. */
-export function withSummary(problem: Problem | undefined): Problem | undefined {
-  if (!problem || !ADVICE.test(problem.message)) return problem;
-  return { ...problem, summary: problem.message.replace(ADVICE, '') };
+  /** What is wrong with an input or a state, by field. */
+  issues?: InputIssue[];
+  /** The service's reply. A body of more than 2,000 characters is left out. */
+  reply?: { status: number; body?: unknown };
 }
 
 export function messageOf(thrown: unknown): string {

@@ -2,11 +2,12 @@ import type { Triggers } from '@provisio/core';
 import type { Account, AccountFilter, AccountSummary } from './api/accounts.js';
 import type { AccountDrift } from './api/drift.js';
 import type { FeedOptions, FeedPage } from './api/feed.js';
-import type { CheckReport, ProviderInfo, TreeNode } from './api/inspector.js';
+import type { CheckReport, ProviderInfo } from './api/inspector.js';
+import type { TreeNode } from './api/tree.js';
 import type { JsonSchema } from './api/json-schema.js';
 import type { Plan } from './api/planner.js';
 import type { Operations } from './api/requests.js';
-import type { Leftover, Run } from './api/run-view.js';
+import type { Leftover, Run } from './journal/run-view.js';
 import type { Page, RunFilter } from './api/runs.js';
 import type { SignalOptions, SignalReceipt } from './api/signals.js';
 import type { ProviderStep, StepChange } from './api/steps.js';
@@ -20,7 +21,10 @@ import type { ProvisioEvent } from './observe/public-events.js';
  */
 export interface Provisio extends Operations<Run> {
   /** The same operations as dry runs. They write nothing. */
-  plan: Operations<Plan>;
+  plan: Operations<Plan> & {
+    /** What cancelling this run would undo, as the run stands now. */
+    cancel(id: string): Promise<Plan>;
+  };
 
   account(id: string): Promise<Account | undefined>;
   /** In order of id. */

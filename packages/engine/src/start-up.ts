@@ -1,8 +1,14 @@
-import { databaseTime, knownProviders, loadEditedTriggers } from '@provisio/store/internal';
+import {
+  databaseTime,
+  knownProviders,
+  loadEditedTriggers,
+  syncRetentions,
+} from '@provisio/store/internal';
 import { DatabaseClock } from './clock.js';
+import { newId } from './ids.js';
 import { codeOf } from './problem.js';
-import type { Services } from './run/services.js';
-import { providerOf } from './wiring/binding.js';
+import type { Services } from './execute/services.js';
+import { providerOf } from './wiring/address.js';
 import { providersBehind, select } from './wiring/selection.js';
 import { NotLoaded } from './wiring/wiring.js';
 
@@ -33,4 +39,8 @@ export async function checkAtStartUp(services: Services): Promise<void> {
     if (!(error instanceof NotLoaded) && codeOf(error) !== 'plugin-missing') throw error;
   }
   await triggers.declare();
+  const retains = Object.entries(settings.resources ?? {}).map(
+    ([name, { retain }]) => [name, retain] as const,
+  );
+  wiring.formerlyRetained = await syncRetentions(store.general, new Map(retains), newId());
 }

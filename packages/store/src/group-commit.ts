@@ -1,4 +1,4 @@
-import { isPassing } from './connection/session.js';
+import { isTransient } from './connection/session.js';
 
 interface Pending<Write, Result> {
   write: Write;
@@ -107,7 +107,7 @@ export class GroupCommit<Write extends { account: string }, Result> {
       for (const [index, { resolve }] of batch.entries())
         this.answers.push(() => resolve(results[index] as Result));
     } catch (error) {
-      if (batch.length === 1 || isPassing(error)) {
+      if (batch.length === 1 || isTransient(error)) {
         for (const { reject } of batch) this.answers.push(() => reject(error));
         return;
       }

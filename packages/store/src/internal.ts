@@ -1,5 +1,5 @@
 // For Provisio's own packages. Not part of the supported API.
-export { isPassing, isUniqueViolation, Session, type Transaction } from './connection/session.js';
+export { isTransient, isUniqueViolation, Session, type Transaction } from './connection/session.js';
 export * from './document.js';
 export { FORMAT } from './migrate.js';
 export * from './queries/accounts.js';
@@ -8,6 +8,7 @@ export * from './queries/feed.js';
 export * from './queries/keys.js';
 export { findRecorded, type ObjectRow } from './queries/objects.js';
 export * from './queries/permits.js';
+export * from './queries/retentions.js';
 export * from './queries/runs.js';
 export * from './queries/shared.js';
 export * from './queries/steps.js';

@@ -24,5 +24,10 @@ export const migrations: string[][] = [
     "CREATE INDEX \"runs_due\" ON \"provisio\".\"runs\" USING btree (\"bulk\",\"wake_at\") WHERE wake_at is not null;",
     "CREATE INDEX \"runs_leased\" ON \"provisio\".\"runs\" USING btree (\"lease_until\") WHERE lease_until is not null;",
     "CREATE INDEX \"runs_status\" ON \"provisio\".\"runs\" USING btree (\"status\",\"id\") WHERE status <> 'succeeded';"
+  ],
+  [
+    "CREATE TABLE \"provisio\".\"retentions\" (\n\t\"resource\" text PRIMARY KEY NOT NULL,\n\t\"until_key\" text\n);",
+    "ALTER TABLE \"provisio\".\"signals\" ADD COLUMN \"earlier_payload\" jsonb;",
+    "ALTER TABLE \"provisio\".\"signals\" ADD COLUMN \"earlier_at\" timestamp with time zone;"
   ]
 ];

@@ -161,9 +161,19 @@ export const signals = provisio.table(
     name: text('name').notNull(),
     payload: document('payload'),
     createdAt: createdAt(),
+    /** What a signal sent behind a delete took the place of, in case that delete is cancelled. */
+    earlierPayload: document('earlier_payload'),
+    earlierAt: moment('earlier_at'),
   },
   (table) => [primaryKey({ columns: [table.accountId, table.name] })],
 );
+
+/** Resources that a config has had `retain` for, so that their objects are kept once it no longer says. */
+export const retentions = provisio.table('retentions', {
+  resource: text('resource').primaryKey(),
+  /** A key from when the config stopped saying so. Older objects have lesser keys. Null until then. */
+  untilKey: text('until_key'),
+});
 
 export const providerSteps = provisio.table(
   'provider_steps',

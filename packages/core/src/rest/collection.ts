@@ -1,6 +1,6 @@
 import type { Http, Path } from '../contract/http.js';
 import { StepError } from '../errors.js';
-import { applyPatch } from './patch.js';
+import { mergePatch } from './patch.js';
 import {
   isFields,
   type CollectionSettings,
@@ -57,7 +57,7 @@ export class Collection {
   async change(id: Id, patch: Fields): Promise<Fields | undefined> {
     const { updateWith = 'PATCH' } = this.settings;
     // A PUT of our fields alone would wipe those that others have set, and the marker.
-    const fields = updateWith === 'PUT' ? applyPatch(await this.get(id), patch) : patch;
+    const fields = updateWith === 'PUT' ? (mergePatch(await this.get(id), patch) as Fields) : patch;
     const reply = await this.http.request(updateWith, this.pathOf(id), { json: this.wrap(fields) });
     return this.objectIn(reply.body);
   }

@@ -14,11 +14,14 @@ export function patchBetween(previous: Fields, wanted: Fields): Fields {
   return Object.fromEntries(patch);
 }
 
-export function applyPatch(target: unknown, patch: Fields): Fields {
-  const result = new Map(Object.entries(isFields(target) ? target : {}));
+/** RFC 7396: null removes a field, and objects merge. */
+export function mergePatch(target: unknown, patch: unknown): unknown {
+  if (patch === undefined) return target;
+  if (!isFields(patch)) return patch;
+  const merged = new Map(isFields(target) ? Object.entries(target) : []);
   for (const [name, value] of Object.entries(patch)) {
-    if (value === null) result.delete(name);
-    else result.set(name, isFields(value) ? applyPatch(result.get(name), value) : value);
+    if (value === null) merged.delete(name);
+    else if (value !== undefined) merged.set(name, mergePatch(merged.get(name), value));
   }
-  return Object.fromEntries(result);
+  return Object.fromEntries(merged);
 }

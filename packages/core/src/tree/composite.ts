@@ -1,9 +1,11 @@
 import { order, type GraphNode } from './order.js';
+import type { Reason } from './resolve.js';
 
 /** A node of the composite tree: the account, a provider, or a resource. */
 export interface TreeNode {
   kind: 'account' | 'provider' | 'resource';
   name: string;
+  reason?: Reason;
   /** Everything that it needs. A node with several parents stands once, beneath the last made. */
   needs: readonly string[];
   /** How many resources need it. It can go only when they have. */
@@ -12,9 +14,9 @@ export interface TreeNode {
 }
 
 /** Account → providers → resources, each with its dependents beneath it. */
-export function resolveTree(
+export function composeTree(
   account: string,
-  resources: readonly (GraphNode & { provider: string })[],
+  resources: readonly (GraphNode & { provider: string; reason?: Reason })[],
 ): TreeNode {
   const root = node('account', account);
   const providers = new Map<string, TreeNode>();
@@ -32,6 +34,7 @@ export function resolveTree(
 
   for (const resource of order(resources)) {
     const child = node('resource', resource.name, [...new Set(resource.after)]);
+    if (resource.reason) child.reason = resource.reason;
     let last: { node: TreeNode; position: number } | undefined;
     for (const name of child.needs) {
       const parent = placed.get(name);

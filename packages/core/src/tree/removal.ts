@@ -10,7 +10,7 @@ export interface Holder {
 
 /** Dependents first, but for needs that are removed first. Names outside `holders` are ignored. */
 export function removalOrder(given: readonly Holder[]): GraphNode[] {
-  const holders = keepingEarlyGoers(given);
+  const holders = withRemoveFirstOrdered(given);
   const { ordered, stuck } = tryOrder([...removalGraph(holders, () => true).values()]);
   if (stuck.length === 0) return ordered;
 
@@ -32,8 +32,8 @@ export function removalOrder(given: readonly Holder[]): GraphNode[] {
   );
 }
 
-/** What goes before its dependent still waits for whatever stands on that dependent. */
-function keepingEarlyGoers(holders: readonly Holder[]): readonly Holder[] {
+/** A TXT record goes before its verification, but only after the verification's own dependents. */
+function withRemoveFirstOrdered(holders: readonly Holder[]): readonly Holder[] {
   const early = new Map<string, string[]>();
   for (const { name, needs } of holders) {
     const names = needs.filter(({ removeFirst }) => removeFirst).map((need) => need.name);

@@ -1,15 +1,17 @@
-import { ProvisioError } from '@provisio/core';
+import { ProvisioError, z } from '@provisio/core';
+import { ACCOUNT_STATUSES } from '@provisio/core/internal';
 import { decode, eraseAccount, listAccounts, loadAccount } from '@provisio/store/internal';
 import type { AccountSummaryRow } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
-import { isCurrent, type HeldObject, type ObjectStatus } from '../journal/holdings.js';
-import { fromRow, upgrade } from '../journal/stored-objects.js';
-import { Services } from '../run/services.js';
-import { noticeOf } from '../steps/results.js';
-import { checkChoice, checkName, checkOptions, checkPageSize } from './check-request.js';
-import type { Leftover, Operation, RunStatus } from './run-view.js';
-import { pageOf, type Page, type PageOptions } from './runs.js';
-import { noSuchAccount } from './vet.js';
+import { isCurrent, remoteIdOf, stateOf, type ObjectRecord } from '../records/record.js';
+import { fromRow, statusOf, type ObjectStatus } from '../records/stored.js';
+import { upgradeRecord } from '../records/upgrade.js';
+import { Services } from '../execute/services.js';
+import { remarkOn } from '../model/drift.js';
+import * as field from './options.js';
+import type { Leftover, Operation, RunStatus } from '../journal/run-view.js';
+import { DEFAULT_PAGE_SIZE, pageOf, type Page, type PageOptions } from './runs.js';
+import { noSuchAccount } from './request-check.js';
 
 /** `rolled-back`: no run of it has succeeded. `needs-attention`: its run is halted. */
 export type AccountStatus =
@@ -60,14 +62,13 @@ export interface AccountFilter extends PageOptions {
   status?: AccountStatus;
 }
 
-const STATUSES: AccountStatus[] = [
-  'provisioning',
-  'active',
-  'suspended',
-  'rolled-back',
-  'deleted',
-  'needs-attention',
-];
+const FILTER = z.object({
+  search: z.preprocess((search) => search || undefined, field.name.optional()).optional(),
+  status: field.oneOf(ACCOUNT_STATUSES).optional(),
+  after: field.name.optional(),
+  limit: field.pageSize,
+});
+const ERASE = z.object({ account: field.name });
 
 function summaryOf({ id, status, open, createdAt, updatedAt }: AccountSummaryRow): AccountSummary {
   const [head] = open ?? [];
@@ -90,14 +91,17 @@ export class Accounts {
   constructor(@inject(Services) private readonly services: Services) {}
 
   async get(id: string): Promise<Account | undefined> {
-    const row = await loadAccount(this.services.store.general, checkName('account', id));
+    const row = await loadAccount(
+      this.services.store.general,
+      field.check(field.name, id, 'account'),
+    );
     if (!row) return undefined;
     const stored = (row.objects ?? []).filter(({ kind }) => kind === 'resource');
     const objects = await Promise.all(
       stored.map((object) => this.upToDate(fromRow(object, decode))),
     );
 
-    const owners = new Map<string, HeldObject>();
+    const owners = new Map<string, ObjectRecord>();
     for (const object of objects) {
       const owner = owners.get(object.name);
       if (!owner || !isCurrent(owner)) owners.set(object.name, object);
@@ -111,15 +115,18 @@ export class Accounts {
     const resources = objects.map((object): [string, AccountResource] => [
       labels.get(object.key) ?? object.name,
       {
-        status: object.retired && object.status !== 'uncertain' ? 'removing' : object.status,
-        state: object.state,
+        status:
+          object.use === 'wanted' || object.presence.is === 'uncertain'
+            ? statusOf(object)
+            : 'removing',
+        state: stateOf(object),
         input: object.input,
         key: object.key,
-        remoteId: object.remoteId,
+        remoteId: remoteIdOf(object),
         needs: [...new Set(object.needs.flatMap(({ key }) => labels.get(key) ?? []))],
-        shared: object.sharedKey,
-        retained: object.details.retain ?? object.details.borrowed,
-        reason: object.details.reason,
+        shared: object.sharing?.key,
+        retained: object.ownership !== 'own' || undefined,
+        reason: 'reason' in object.presence ? object.presence.reason : undefined,
         notice: object.notice,
       },
     ]);
@@ -131,20 +138,16 @@ export class Accounts {
   }
 
   async list(filter: AccountFilter = {}): Promise<Page<AccountSummary>> {
-    checkOptions(filter, ['search', 'status', 'after', 'limit']);
-    const limit = checkPageSize(filter.limit);
+    const { limit = DEFAULT_PAGE_SIZE, ...conditions } = field.checkOptions(FILTER, filter);
     const rows = await listAccounts(this.services.store.general, {
-      search: filter.search ? checkName('search', filter.search) : undefined,
-      status: checkChoice('status', filter.status, STATUSES),
-      after: filter.after === undefined ? undefined : checkName('after', filter.after),
+      ...conditions,
       limit: limit + 1,
     });
     return pageOf(rows, limit, summaryOf);
   }
 
   async erase(options: { account: string }): Promise<{ leftBehind: Leftover[] }> {
-    checkOptions(options, ['account']);
-    const id = options.account;
+    const id = field.checkOptions(ERASE, options).account;
     const account = await this.get(id);
     if (!account) throw noSuchAccount(id);
     const resources = Object.entries(account.resources);
@@ -165,13 +168,13 @@ export class Accounts {
   }
 
   /** As stored, if its plugin is missing or older. */
-  private async upToDate(object: HeldObject): Promise<HeldObject & { notice?: string }> {
+  private async upToDate(object: ObjectRecord): Promise<ObjectRecord & { notice?: string }> {
     const { wiring } = this.services;
     const describe = () => {
       const binding = wiring.bindingOf(object);
-      const upgraded = upgrade(object, binding);
+      const upgraded = upgradeRecord(object, binding);
       return isCurrent(object)
-        ? { ...upgraded, notice: noticeOf(binding, upgraded.state) }
+        ? { ...upgraded, notice: remarkOn(binding, 'notice', stateOf(upgraded)) }
         : upgraded;
     };
     return wiring.use(describe).catch(() => object);

@@ -1,17 +1,21 @@
 import { loadAccount } from '@provisio/store/internal';
+import pMap, { pMapIterable } from 'p-map';
 import { inject, injectable } from 'tsyringe';
-import { isCurrent, type HeldObject } from '../journal/holdings.js';
-import { upgrade } from '../journal/stored-objects.js';
-import type { StoredAccount } from '../plan/context.js';
-import type { FieldChange } from '../plan/values.js';
+import { readState } from '../execute/results.js';
+import { Services } from '../execute/services.js';
+import { subjectOf } from '../execute/step-context.js';
+import type { StoredAccount } from '../model/context.js';
+import { driftOf, remarkOn } from '../model/drift.js';
+import type { Seen } from '../model/move.js';
 import { messageOf } from '../problem.js';
-import { Services } from '../run/services.js';
+import { isCurrent, stateOf, type ObjectRecord } from '../records/record.js';
+import { upgradeRecord } from '../records/upgrade.js';
 import { openAccount } from '../run/stored-account.js';
 import type { Vault } from '../secrets/vault.js';
-import { driftOf, noticeOf, readState } from '../steps/results.js';
+import type { FieldChange } from '../values.js';
 import { Accounts } from './accounts.js';
-import { checkName } from './check-request.js';
-import { noSuchAccount } from './vet.js';
+import { check, name } from './options.js';
+import { noSuchAccount } from './request-check.js';
 
 export interface ResourceDrift {
   resource: string;
@@ -29,13 +33,7 @@ export interface AccountDrift {
   resources: ResourceDrift[];
 }
 
-const READS_AT_ONCE = 8;
-
-async function* inGroups<Item, Result>(items: Item[], work: (item: Item) => Promise<Result>) {
-  for (let start = 0; start < items.length; start += READS_AT_ONCE) {
-    yield* await Promise.all(items.slice(start, start + READS_AT_ONCE).map(work));
-  }
-}
+const AT_ONCE = { concurrency: 8 };
 
 /** Compares local copies with the services. It writes nothing. */
 @injectable()
@@ -46,7 +44,7 @@ export class Drift {
   ) {}
 
   async ofAccount({ account }: { account: string }): Promise<AccountDrift> {
-    const row = await loadAccount(this.services.store.general, checkName('account', account));
+    const row = await loadAccount(this.services.store.general, check(name, account, 'account'));
     if (!row) throw noSuchAccount(account);
     const vault = this.services.newVault();
     return { account, resources: await this.compare(account, openAccount(row, vault), vault) };
@@ -57,53 +55,54 @@ export class Drift {
     do {
       const page = await this.accounts.list({ after, limit: 200 });
       const live = page.items.filter(({ status }) => status !== 'deleted');
-      yield* inGroups(live, ({ id }) => this.ofAccount({ account: id }));
+      yield* pMapIterable(live, ({ id }) => this.ofAccount({ account: id }), AT_ONCE);
       after = page.next;
     } while (after !== undefined);
   }
 
-  async compare(account: string, stored: StoredAccount, vault: Vault): Promise<ResourceDrift[]> {
-    const objects = stored.objects.all.filter(
-      (object) => isCurrent(object) && object.kind === 'resource',
-    );
-    const check = (object: HeldObject) =>
-      this.compareOne(account, stored, vault, object).catch((error: unknown): ResourceDrift => ({
-        resource: object.name,
+  /** What the reads showed is added to `seen`. */
+  async compare(
+    account: string,
+    stored: StoredAccount,
+    vault: Vault,
+    seen?: Seen,
+  ): Promise<ResourceDrift[]> {
+    const { wiring, caller } = this.services;
+    const { records, signals } = stored;
+    async function compareOne(given: ObjectRecord): Promise<ResourceDrift> {
+      const { name: resource, key } = given;
+      const upgrade = (each: ObjectRecord) => upgradeRecord(each, wiring.bindingOf(each));
+      records.apply({
+        puts: await wiring.use(() => [given, ...records.parentsOf(given.needs)].map(upgrade)),
+      });
+      const record = records.get(key) ?? given;
+      const binding = wiring.bindingOf(record);
+      if (!binding.resource.read)
+        return { resource, status: 'unchecked', reason: `${binding.name} has no read method.` };
+      const state = await readState(
+        caller,
+        { binding, vault, signals, where: { account } },
+        subjectOf(records, record),
+      );
+      seen?.set(key, state === undefined ? { is: 'missing' } : { is: 'present', state });
+      if (state === undefined) return { resource, status: 'missing' };
+      const changes = vault.mask(driftOf(binding, stateOf(record), state));
+      const notice = remarkOn(binding, 'notice', vault.mask(state));
+      const found = notice === undefined ? { resource } : { resource, notice };
+      return changes.length > 0
+        ? { ...found, status: 'changed', changes }
+        : { ...found, status: 'in-step' };
+    }
+    const tryOne = (record: ObjectRecord) =>
+      compareOne(record).catch((error: unknown): ResourceDrift => ({
+        resource: record.name,
         status: 'unchecked',
         reason: vault.redact(messageOf(error)),
       }));
-    const results: ResourceDrift[] = [];
-    for await (const result of inGroups(objects, check)) results.push(result);
-    return results;
-  }
-
-  private async compareOne(
-    account: string,
-    { objects, signals }: StoredAccount,
-    vault: Vault,
-    stored: HeldObject,
-  ): Promise<ResourceDrift> {
-    const { wiring, caller } = this.services;
-    const resource = stored.name;
-    const parents = stored.needs.flatMap(({ key }) => objects.get(key) ?? []);
-    const binding = await wiring.use(() => {
-      for (const each of [stored, ...parents]) objects.put(upgrade(each, wiring.bindingOf(each)));
-      return wiring.bindingOf(stored);
-    });
-    if (!binding.resource.read)
-      return { resource, status: 'unchecked', reason: `${binding.name} has no read method.` };
-    const object = objects.get(stored.key) ?? stored;
-    const state = await readState(
-      caller,
-      { binding, vault, objects, signals, where: { account } },
-      object,
+    return pMap(
+      records.all.filter((record) => isCurrent(record) && record.kind === 'resource'),
+      tryOne,
+      AT_ONCE,
     );
-    if (state === undefined) return { resource, status: 'missing' };
-    const changes = vault.mask(driftOf(binding, object.state, state));
-    const notice = noticeOf(binding, vault.mask(state));
-    const found = notice === undefined ? { resource } : { resource, notice };
-    return changes.length > 0
-      ? { ...found, status: 'changed', changes }
-      : { ...found, status: 'in-step' };
   }
 }

@@ -1,9 +1,9 @@
-import { ProvisioError } from '@provisio/core';
+import { z } from '@provisio/core';
 import { feedEnd, readFeed, Store } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import { toPublicEvents, type ProvisioEvent } from '../observe/public-events.js';
-import { checkOptions, checkPageSize } from './check-request.js';
-import { eventsIn, type Operation } from './run-view.js';
+import { checkOptions, pageSize } from './options.js';
+import { eventsIn, type Operation } from '../journal/run-view.js';
 
 export interface FeedOptions {
   /** A cursor, or `'now'` to skip the past. From the beginning by default. */
@@ -17,18 +17,24 @@ export interface FeedPage {
   next: string;
 }
 
+const NO_CURSOR = 'that is no cursor of this feed';
+const OPTIONS = z.object({
+  after: z
+    .string(NO_CURSOR)
+    .regex(/^(now|\d{1,15}\.\d{1,9})$/, NO_CURSOR)
+    .optional(),
+  limit: pageSize.nullable(),
+});
+
 /** Every process's events, from the journal. A cursor is a row's position and a count within it. */
 @injectable()
 export class Feed {
   constructor(@inject(Store) private readonly store: Store) {}
 
   async read(options: FeedOptions = {}): Promise<FeedPage> {
-    checkOptions(options, ['after', 'limit']);
-    const { after = '0.0', limit } = options;
-    const most = checkPageSize(limit ?? 200);
+    const { after = '0.0', limit } = checkOptions(OPTIONS, options);
+    const most = limit ?? 200;
     if (after === 'now') return { items: [], next: `${(await feedEnd(this.store.general)) + 1}.0` };
-    if (!/^\d{1,15}\.\d{1,9}$/.test(after))
-      throw new ProvisioError('invalid-input', 'after: that is no cursor of this feed.');
     let [position = 0, seen = 0] = after.split('.').map(Number);
 
     const items: FeedPage['items'] = [];

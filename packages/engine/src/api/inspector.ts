@@ -1,5 +1,4 @@
 import type { Limits } from '@provisio/core';
-import { resolveTree } from '@provisio/core/internal';
 import {
   databaseTime,
   FORMAT,
@@ -9,25 +8,15 @@ import {
 } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import { codeOf, messageOf, type Problem } from '../problem.js';
-import { Services } from '../run/services.js';
-import { providerOf, whyUndeletable, type Binding } from '../wiring/binding.js';
+import { Services } from '../execute/services.js';
+import { whyUndeletable, type Binding } from '../wiring/binding.js';
 import { providersBehind, select } from '../wiring/selection.js';
 import { Accounts } from './accounts.js';
-import { checkOptions } from './check-request.js';
+import { checkOptions } from './options.js';
 import { jsonSchemaOf, unmappedInputOf, type JsonSchema } from './json-schema.js';
 import { targetsOf } from './requests.js';
-import { noSuchAccount } from './vet.js';
-
-/** An account, its providers, and their resources, each with its dependents beneath it. */
-export interface TreeNode {
-  kind: 'account' | 'provider' | 'resource';
-  name: string;
-  /** Everything that it needs. A node with several parents stands once, beneath the last made. */
-  needs: readonly string[];
-  /** How many resources need it. */
-  references: number;
-  children: TreeNode[];
-}
+import { noSuchAccount } from './request-check.js';
+import { accountTree, TREE_OPTIONS, wiredTree, type TreeNode } from './tree.js';
 
 export interface ResourceInfo {
   name: string;
@@ -119,27 +108,12 @@ export class Inspector {
   async tree(
     options: { account?: string; target?: string | readonly string[] } = {},
   ): Promise<TreeNode> {
-    checkOptions(options, ['account', 'target']);
+    checkOptions(TREE_OPTIONS, options);
     const { account, target } = options;
-    if (account !== undefined) {
-      const found = await this.accounts.get(account);
-      if (!found) throw noSuchAccount(account);
-      const resources = Object.entries(found.resources);
-      return resolveTree(
-        account,
-        resources.map(([name, { needs }]) => ({ name, after: needs, provider: providerOf(name) })),
-      );
-    }
-    const selected = await this.selection(target ?? this.names());
-    const nodes = selected.map(({ name, binding, priority }) => {
-      return {
-        name,
-        priority,
-        after: binding.needs.map(({ resource }) => resource),
-        provider: binding.provider.name,
-      };
-    });
-    return resolveTree('account', nodes);
+    if (account === undefined) return wiredTree(await this.selection(target ?? this.names()));
+    const found = await this.accounts.get(account);
+    if (!found) throw noSuchAccount(account);
+    return accountTree(this.services, found);
   }
 
   async inputSchema(target: string | readonly string[]): Promise<JsonSchema> {

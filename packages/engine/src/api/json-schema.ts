@@ -8,9 +8,9 @@ export const jsonSchemaOf = (schema: z.ZodType): JsonSchema =>
     io: 'input',
     unrepresentable: 'any',
     override({ zodSchema, jsonSchema }) {
-      if (zodSchema._zod.def.type === 'bigint')
+      if (zodSchema instanceof z.ZodBigInt)
         Object.assign(jsonSchema, { type: 'integer', format: 'bigint' });
-      if (zodSchema._zod.def.type === 'date')
+      if (zodSchema instanceof z.ZodDate)
         Object.assign(jsonSchema, { type: 'string', format: 'js-date' });
     },
   });

@@ -1,15 +1,19 @@
-import { loadEditedTriggers } from '@provisio/store/internal';
+import { loadAccount, loadEditedTriggers } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
+import { Services } from '../execute/services.js';
+import { Progress } from '../journal/progress.js';
 import type { Request } from '../journal/request.js';
-import { DryRun, type PlanStep } from '../plan/dry-run.js';
-import { onACopy } from '../plan/foresee.js';
-import type { FieldChange } from '../plan/values.js';
-import { Services } from '../run/services.js';
-import { openAccount } from '../run/stored-account.js';
+import { eventsIn, noSuchRun, storedRunView, type Operation } from '../journal/run-view.js';
+import type { Seen } from '../model/move.js';
+import { planOf, planOfCancelling, type PlanStep } from '../model/plan.js';
+import { upgradeSteps } from '../run/open-run.js';
+import { contextOf, copyOf, openAccount, upgradeRecords } from '../run/stored-account.js';
+import type { Vault } from '../secrets/vault.js';
 import { Drift } from './drift.js';
+import { RequestCheck } from './request-check.js';
 import type { RunOptions } from './requests.js';
-import type { Operation } from './run-view.js';
-import { Vetting } from './vet.js';
+import { Runs } from './runs.js';
+import { checkCancellable } from './ways-out.js';
 
 export interface Plan {
   account: string;
@@ -19,41 +23,76 @@ export interface Plan {
   warnings: string[];
 }
 
+function masked(plan: Plan, vault: Vault): Plan {
+  return {
+    ...plan,
+    steps: plan.steps.map((step) => ({ ...step, changes: vault.mask(step.changes) })),
+    warnings: plan.warnings.map((warning) => vault.redact(warning)),
+  };
+}
+
 /** Any operation as a dry run. Only a repair's plan calls a service, and only to read. */
 @injectable()
 export class Planner {
   constructor(
     @inject(Services) private readonly services: Services,
     @inject(Drift) private readonly drift: Drift,
+    @inject(Runs) private readonly runs: Runs,
   ) {}
 
   async plan(request: Request, { account }: RunOptions): Promise<Plan> {
     const { store, triggers, wiring } = this.services;
     triggers.refresh(await loadEditedTriggers(store.general));
-    const vetting = new Vetting(this.services, account, request);
-    const { vault } = vetting;
-    const row = await vetting.loadRow();
+    const check = new RequestCheck(this.services, account, request);
+    const { vault } = check;
+    const row = await check.loadRow();
     const stored = openAccount(row, vault);
+    const seen: Seen = new Map();
+    if (request.operation === 'repair') await this.drift.compare(account, stored, vault, seen);
 
-    const drifted = new Map<string, FieldChange[]>();
-    const found =
-      request.operation === 'repair' ? await this.drift.compare(account, stored, vault) : [];
-    for (const { resource, status, changes } of found) {
-      const object = stored.objects.current(resource);
-      if (object && status === 'missing') stored.objects.put({ ...object, status });
-      if (changes) drifted.set(resource, changes);
-    }
-
-    const { context, plan: first } = await vetting.planFor(stored);
-    const plan = await wiring.use(() =>
-      new DryRun(onACopy(context), request, drifted).plan(first, stored.status),
-    );
-    for (const step of plan.steps) step.changes = vault.mask(step.changes);
+    const { context, first } = await check.planFor(stored);
+    const plan = await wiring
+      .use(() => planOf(copyOf(context), first, new Map(seen)))
+      .catch((error: unknown) => Promise.reject(vault.redactError(error)));
     const [ahead] = row?.open ?? [];
-    if (ahead)
+    if (ahead) {
       plan.warnings.push(
         `Run ${ahead.id} is ${ahead.status} and comes first, so the account may change before this starts.`,
       );
-    return { account, operation: request.operation, ...plan };
+    }
+    return masked({ account, operation: request.operation, ...plan }, vault);
+  }
+
+  async cancel(id: string): Promise<Plan> {
+    const { services } = this;
+    const row = await this.runs.row(id);
+    if (!row) throw noSuchRun(id);
+    const run = storedRunView(row);
+    const { account, operation } = run;
+    const vault = services.newVault();
+    const events = eventsIn(row.journal, (each) => vault.open(each));
+    const progress = new Progress(events);
+    checkCancellable(run, progress);
+    if (!progress.began) return { account, operation, steps: [], warnings: [] };
+
+    const accountRow = await loadAccount(services.store.general, account);
+    const plan = await services.wiring.use(() => {
+      const stored = openAccount(accountRow, vault);
+      const context = contextOf(
+        services,
+        account,
+        vault.open(row.request),
+        stored,
+        new Progress(events),
+      );
+      upgradeRecords(
+        services.wiring,
+        stored.records,
+        accountRow?.open?.find((each) => each.id === id)?.providers ?? [],
+      );
+      upgradeSteps(context, true);
+      return planOfCancelling(context);
+    });
+    return masked({ account, operation, ...plan }, vault);
   }
 }

@@ -1,7 +1,8 @@
-import { ProvisioError } from '@provisio/core';
+import { ProvisioError, z } from '@provisio/core';
 import type { Request } from '../journal/request.js';
-import { isRecord } from '../plan/values.js';
-import { checkData, checkName, checkOptions } from './check-request.js';
+import { isRecord } from '../values.js';
+import { checkData } from './data.js';
+import { abortSignal, anything, check, checkOptions, flag, name } from './options.js';
 
 export interface WaitOptions {
   /** `false`: resolve as soon as it is stored. */
@@ -52,61 +53,65 @@ export interface Operations<Result> {
   adopt(options: AdoptOptions): Promise<Result>;
 }
 
-// `input` is let through everywhere, so that one object can serve for a create and its delete.
-const OPTIONS = ['account', 'input', 'wait', 'signal', 'requestId', 'transaction', 'bulk'];
+const isTransaction = (value: unknown) => typeof Object(value).transaction === 'function';
 
-function inputOf({ input }: InputOptions): unknown {
+// `input` is let through everywhere, so that one object can serve for a create and its delete.
+const RUN = z.object({
+  account: name,
+  input: anything,
+  wait: flag,
+  signal: abortSignal,
+  requestId: name.optional(),
+  transaction: z.custom(isTransaction, 'expected a Drizzle transaction').optional(),
+  bulk: flag,
+});
+const DELETE = RUN.extend({ target: name.optional() });
+const ADOPT = RUN.extend({
+  resource: name,
+  remoteId: z.preprocess((id) => (typeof id === 'number' ? String(id) : id), name),
+  retain: flag,
+});
+
+function inputOf({ input }: { input?: unknown }): unknown {
   if (input === undefined || isRecord(input)) return checkData('input', input);
   throw new ProvisioError('invalid-input', 'input: expected an object.');
 }
 
+const TARGETS = z.array(name).min(1, 'the list is empty');
+
 export function targetsOf(target: unknown): string[] {
-  const targets: unknown[] = Array.isArray(target) ? target : [target];
-  if (targets.length === 0) throw new ProvisioError('invalid-input', 'target: the list is empty.');
-  return targets.map((each) => checkName('target', each));
+  return check(TARGETS, Array.isArray(target) ? target : [target], 'target');
 }
 
 /** Turns each call into a checked request for `carryOut`. */
 export function operations<Result>(
   carryOut: (request: Request, options: RunOptions) => Promise<Result>,
 ): Operations<Result> {
-  const ask = async (options: RunOptions, request: () => Request, known = OPTIONS) => {
-    checkOptions(options, known);
-    checkName('account', options.account);
-    if (options.requestId !== undefined) checkName('requestId', options.requestId);
-    return carryOut(request(), options);
-  };
+  const ask = async <Schema extends z.ZodObject>(
+    schema: Schema,
+    options: RunOptions,
+    requestOf: (checked: z.output<Schema>) => Request,
+  ) => carryOut(requestOf(checkOptions(schema, options)), options);
   return {
     create: (target, options) =>
-      ask(options, () => ({
+      ask(RUN, options, (checked) => ({
         operation: 'create',
         targets: targetsOf(target),
-        input: inputOf(options),
+        input: inputOf(checked),
       })),
-    update: (options) => ask(options, () => ({ operation: 'update', input: inputOf(options) })),
-    suspend: (options) => ask(options, () => ({ operation: 'suspend' })),
-    resume: (options) => ask(options, () => ({ operation: 'resume' })),
-    repair: (options) => ask(options, () => ({ operation: 'repair' })),
-    delete: (options) => ask(options, () => deletionOf(options), [...OPTIONS, 'target']),
+    update: (options) =>
+      ask(RUN, options, (checked) => ({ operation: 'update', input: inputOf(checked) })),
+    suspend: (options) => ask(RUN, options, () => ({ operation: 'suspend' })),
+    resume: (options) => ask(RUN, options, () => ({ operation: 'resume' })),
+    repair: (options) => ask(RUN, options, () => ({ operation: 'repair' })),
+    delete: (options) => ask(DELETE, options, ({ target }) => ({ operation: 'delete', target })),
     adopt: (options) =>
-      ask(options, () => adoptionOf(options), [...OPTIONS, 'resource', 'remoteId', 'retain']),
-  };
-}
-
-function deletionOf({ target }: DeleteOptions): Request {
-  return {
-    operation: 'delete',
-    target: target === undefined ? target : checkName('target', target),
-  };
-}
-
-function adoptionOf(options: AdoptOptions): Request {
-  const { resource, remoteId, retain = true } = options;
-  return {
-    operation: 'adopt',
-    resource: checkName('resource', resource),
-    id: checkName('remoteId', typeof remoteId === 'number' ? String(remoteId) : remoteId),
-    deletable: !retain,
-    input: inputOf(options),
+      ask(ADOPT, options, ({ resource, remoteId, retain = true, input }) => ({
+        operation: 'adopt',
+        resource,
+        id: remoteId,
+        deletable: !retain,
+        input: inputOf({ input }),
+      })),
   };
 }

@@ -1,10 +1,11 @@
-import { ProvisioError } from '@provisio/core';
+import { z } from '@provisio/core';
+import { OPERATIONS, RUN_STATUSES } from '@provisio/core/internal';
 import { isStorable, listRuns, loadRun, pruneRuns, type RunRow } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import { toPublicEvents, type ProvisioEvent } from '../observe/public-events.js';
-import { Services } from '../run/services.js';
+import { Services } from '../execute/services.js';
 import { Waiters } from '../worker/waiters.js';
-import { checkChoice, checkName, checkOptions, checkPageSize } from './check-request.js';
+import { abortSignal, check, checkOptions, name, oneOf, pageSize } from './options.js';
 import {
   eventsIn,
   noSuchRun,
@@ -12,7 +13,7 @@ import {
   type Operation,
   type Run,
   type RunStatus,
-} from './run-view.js';
+} from '../journal/run-view.js';
 
 export interface Page<Item> {
   items: Item[];
@@ -32,25 +33,20 @@ export interface RunFilter extends PageOptions {
   operation?: Operation;
 }
 
-const STATUSES: RunStatus[] = [
-  'queued',
-  'running',
-  'waiting',
-  'needs-attention',
-  'succeeded',
-  'rolled-back',
-  'superseded',
-];
-const OPERATIONS: Operation[] = [
-  'create',
-  'update',
-  'suspend',
-  'resume',
-  'delete',
-  'repair',
-  'adopt',
-  'reconcile',
-];
+const FILTER = z.object({
+  account: name.optional(),
+  status: oneOf(RUN_STATUSES).optional(),
+  operation: oneOf(OPERATIONS).optional(),
+  after: name.optional(),
+  limit: pageSize,
+});
+const WAIT = z.object({ signal: abortSignal });
+const isDuration = (value: unknown) => typeof value === 'number' && value >= 0;
+const PRUNE = z.object({
+  olderThanMs: z.custom<number>(isDuration, 'expected a number, 0 or more'),
+});
+
+export const DEFAULT_PAGE_SIZE = 50;
 
 /** Cuts rows that were read one beyond the limit down to a page. */
 export function pageOf<Row extends { id: string }, Item>(
@@ -82,21 +78,14 @@ export class Runs {
   }
 
   async list(filter: RunFilter = {}): Promise<Page<Run>> {
-    checkOptions(filter, ['account', 'status', 'operation', 'after', 'limit']);
-    const limit = checkPageSize(filter.limit);
-    const rows = await listRuns(this.services.store.general, {
-      account: filter.account === undefined ? undefined : checkName('account', filter.account),
-      status: checkChoice('status', filter.status, STATUSES),
-      operation: checkChoice('operation', filter.operation, OPERATIONS),
-      after: filter.after === undefined ? undefined : checkName('after', filter.after),
-      limit: limit + 1,
-    });
+    const { limit = DEFAULT_PAGE_SIZE, ...conditions } = checkOptions(FILTER, filter);
+    const rows = await listRuns(this.services.store.general, { ...conditions, limit: limit + 1 });
     return pageOf(rows, limit, storedRunView);
   }
 
   async wait(id: string, options: { signal?: AbortSignal } = {}): Promise<Run> {
-    checkOptions(options, ['signal']);
-    const rested = this.waiters.wait(checkName('run', id), options.signal);
+    checkOptions(WAIT, options);
+    const rested = this.waiters.wait(check(name, id, 'run'), options.signal);
     this.waiters.check.ask();
     return rested;
   }
@@ -111,10 +100,7 @@ export class Runs {
   }
 
   async prune(options: { olderThanMs: number }): Promise<{ pruned: number }> {
-    checkOptions(options, ['olderThanMs']);
-    const { olderThanMs } = options;
-    if (typeof olderThanMs !== 'number' || !(olderThanMs >= 0))
-      throw new ProvisioError('invalid-input', 'olderThanMs: expected a number, 0 or more.');
+    const { olderThanMs } = checkOptions(PRUNE, options);
     const { store, clock } = this.services;
     return { pruned: await pruneRuns(store.general, Math.max(0, clock.now() + 1 - olderThanMs)) };
   }

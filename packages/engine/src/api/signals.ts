@@ -1,14 +1,15 @@
-import { ProvisioError } from '@provisio/core';
-import { describeIssues } from '@provisio/core/internal';
+import { z } from '@provisio/core';
+import { invalidInput } from '@provisio/core/internal';
 import { encode, loadAccount, postToAccount, storeSignal } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import type { Message } from '../journal/request.js';
-import { Services } from '../run/services.js';
-import { learnSecrets } from '../secrets/in-requests.js';
-import { providerOf } from '../wiring/binding.js';
+import { Services } from '../execute/services.js';
+import { learnSecrets } from './request-secrets.js';
+import { providerOf } from '../wiring/address.js';
 import { Worker } from '../worker/worker.js';
-import { checkData, checkName, checkOptions } from './check-request.js';
-import { noSuchAccount } from './vet.js';
+import { checkData } from './data.js';
+import * as field from './options.js';
+import { noSuchAccount } from './request-check.js';
 
 export interface SignalOptions {
   account: string;
@@ -23,6 +24,8 @@ export interface SignalReceipt {
   run?: string;
 }
 
+const OPTIONS = z.object({ account: field.name, name: field.name, payload: field.anything });
+
 @injectable()
 export class Signals {
   constructor(
@@ -32,9 +35,7 @@ export class Signals {
 
   async send(options: SignalOptions): Promise<SignalReceipt> {
     const { store, wiring, settings } = this.services;
-    checkOptions(options, ['account', 'name', 'payload']);
-    const account = checkName('account', options.account);
-    const name = checkName('name', options.name);
+    const { account, name } = field.checkOptions(OPTIONS, options);
     let payload = checkData('payload', options.payload);
     const row = await loadAccount(store.general, account);
     if (!row) throw noSuchAccount(account);
@@ -57,10 +58,7 @@ export class Signals {
       vault.learn(schema, payload, 'The payload');
       const { data, error } = schema.safeParse(payload);
       if (error)
-        throw new ProvisioError(
-          'invalid-input',
-          vault.redact(`The payload of "${name}" is wrong: ${describeIssues(error.issues)}`),
-        );
+        throw vault.redactError(invalidInput(`The payload of "${name}"`, error.issues, payload));
       if (schemas.size === 1) payload = data;
     }
     learnSecrets(wiring, vault, account, {}, payload);

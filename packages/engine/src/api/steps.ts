@@ -1,12 +1,12 @@
-import { ProvisioError, type Triggers } from '@provisio/core';
+import { ProvisioError, z, type Triggers } from '@provisio/core';
 import { editStep, listStepChanges, loadEditedTriggers } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import type { Attribution } from '../journal/request.js';
-import { Services } from '../run/services.js';
+import { Services } from '../execute/services.js';
 import { select, startedBy, triggersOf, type Edits } from '../wiring/selection.js';
 import { methodOf, parseEdits } from '../wiring/triggers.js';
 import { NotLoaded, type WiredStep } from '../wiring/wiring.js';
-import { checkName, checkOptions } from './check-request.js';
+import * as field from './options.js';
 
 export interface StepTriggers {
   onSuccess: string[];
@@ -50,11 +50,16 @@ function viewOf(step: WiredStep, edits: Edits): ProviderStep {
   };
 }
 
-function checkList(field: string, names: unknown): string[] | undefined {
-  if (names === undefined) return undefined;
-  if (Array.isArray(names)) return [...new Set(names.map((name) => checkName(field, name)))];
-  throw new ProvisioError('invalid-input', `${field}: expected a list of step names.`);
-}
+const stepNames = z
+  .array(field.name, 'expected a list of step names')
+  .transform((names) => [...new Set(names)])
+  .optional();
+const TRIGGERS = z.object({
+  onSuccess: stepNames,
+  onFailure: stepNames,
+  by: field.anything,
+  reason: field.anything,
+});
 
 /** The live triggers in `provider_steps`. */
 @injectable()
@@ -72,9 +77,7 @@ export class Steps {
   }
 
   async set(name: string, options: Triggers & Attribution): Promise<ProviderStep> {
-    checkOptions(options, ['onSuccess', 'onFailure', 'by', 'reason']);
-    const onSuccess = checkList('onSuccess', options.onSuccess);
-    const onFailure = checkList('onFailure', options.onFailure);
+    const { onSuccess, onFailure } = field.checkOptions(TRIGGERS, options);
     if (!onSuccess && !onFailure)
       throw new ProvisioError('invalid-input', 'Give onSuccess, onFailure or both.');
     return this.edit(name, 'set', options, (from) => ({
@@ -112,7 +115,7 @@ export class Steps {
   ): Promise<ProviderStep> {
     const { wiring, store } = this.services;
     await this.loadAll();
-    const step = await wiring.use(() => wiring.step(checkName('step', name)));
+    const step = await wiring.use(() => wiring.step(field.check(field.name, name, 'step')));
     const provider = step.binding.provider.name;
     const write = () =>
       editStep(store.general, (stored) => {

@@ -11,16 +11,16 @@ import { inject, injectable } from 'tsyringe';
 import { newId } from '../ids.js';
 import { Progress } from '../journal/progress.js';
 import type { Request } from '../journal/request.js';
-import { isSame } from '../plan/values.js';
-import { Services } from '../run/services.js';
-import { Hints } from '../worker/hints.js';
-import { persist } from '../worker/persist.js';
+import { isSame } from '../values.js';
+import { Services } from '../execute/services.js';
+import { Hints } from '../hints.js';
+import { retryWhileTransient } from '../transient.js';
 import { Scheduler } from '../worker/scheduler.js';
 import { Waiters } from '../worker/waiters.js';
 import { Worker } from '../worker/worker.js';
 import type { RunOptions } from './requests.js';
-import { runView, storedRunView, type Run } from './run-view.js';
-import { Vetting } from './vet.js';
+import { runView, storedRunView, type Run } from '../journal/run-view.js';
+import { RequestCheck } from './request-check.js';
 
 /** How long a submission waits for a database that is restarting. */
 const PATIENCE_MS = 15_000;
@@ -78,21 +78,21 @@ export class Submitter {
     const host = options.transaction && new Session(options.transaction as Transaction, false);
     const deadline = performance.now() + PATIENCE_MS;
     const patiently = <Result>(query: () => Promise<Result>) =>
-      persist(query, () => performance.now() < deadline);
+      retryWhileTransient(query, () => performance.now() < deadline);
 
-    const vetting = new Vetting(this.services, account, request);
+    const check = new RequestCheck(this.services, account, request);
     try {
-      await patiently(() => vetting.check());
+      await patiently(() => check.check());
     } catch (error) {
       // The first submission may be the very reason why a repeat no longer fits the account.
       const earlier =
         requestId === undefined ? undefined : await loadRequested(store.general, requestId);
       if (!earlier) throw error;
-      return repeatOf(earlier, account, request, vetting);
+      return repeatOf(earlier, account, request, check);
     }
     if (triggers.hasUndeclared) await patiently(() => triggers.declare());
 
-    const { vault, providers } = vetting;
+    const { vault, providers } = check;
     const { operation } = request;
     const id = newId();
     const submission: Submission = {
@@ -107,7 +107,7 @@ export class Submitter {
     };
     const submitted = host
       ? await this.storeWithin(host, submission)
-      : await this.storeAndStart(submission, request, vetting, patiently);
+      : await this.storeAndStart(submission, request, check, patiently);
     if (submitted) return { id, status: submitted.is === 'claimed' ? 'running' : 'queued' };
 
     const session = host ?? store.general;
@@ -115,13 +115,13 @@ export class Submitter {
       requestId === undefined ? loadRun(session, id) : loadRequested(session, requestId),
     );
     if (!row) throw new ProvisioError('database', 'The run was not stored. Submit it again.');
-    return repeatOf(row, account, request, vetting);
+    return repeatOf(row, account, request, check);
   }
 
   private async storeAndStart(
     submission: Submission,
     request: Request,
-    { vault }: Vetting,
+    { vault }: RequestCheck,
     patiently: <Result>(query: () => Promise<Result>) => Promise<Result>,
   ): Promise<Submitted | undefined> {
     const { store, settings, triggers, clock } = this.services;
@@ -175,7 +175,7 @@ function ignoreRepeat(error: unknown): undefined {
   throw error;
 }
 
-function repeatOf(row: RunRow, account: string, request: Request, { vault }: Vetting): Stored {
+function repeatOf(row: RunRow, account: string, request: Request, { vault }: RequestCheck): Stored {
   if (row.account !== account || !isSame(vault.open(row.request), request)) {
     const message = `requestId: it was used before, for a different request (run ${row.id}).`;
     throw new ProvisioError('invalid-input', message);

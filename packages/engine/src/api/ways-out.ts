@@ -1,23 +1,26 @@
-import { ProvisioError } from '@provisio/core';
+import { ProvisioError, z } from '@provisio/core';
 import { encode, loadAccount, postToRun, withdrawRun } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import type { JournalEvent } from '../journal/events.js';
 import { Progress, type StepProgress } from '../journal/progress.js';
 import type { Attribution, Message } from '../journal/request.js';
-import { upgrade } from '../journal/stored-objects.js';
+import { upgradeRecord } from '../records/upgrade.js';
+import { recordOf } from '../model/context.js';
+import { subjectOf } from '../execute/step-context.js';
 import { messageOf } from '../problem.js';
 import { cancellation } from '../run/messages.js';
-import { Services } from '../run/services.js';
+import { Services } from '../execute/services.js';
 import { openAccount } from '../run/stored-account.js';
 import type { Vault } from '../secrets/vault.js';
-import { readForAdoption } from '../steps/adopt.js';
-import { checkState } from '../steps/results.js';
-import { Hints } from '../worker/hints.js';
+import { readForAdoption } from '../execute/read.js';
+import { checkState } from '../execute/results.js';
+import { Hints } from '../hints.js';
 import { Scheduler } from '../worker/scheduler.js';
 import { Worker } from '../worker/worker.js';
-import { checkChoice, checkData, checkName, checkOptions } from './check-request.js';
+import { checkData } from './data.js';
+import * as field from './options.js';
 import type { WaitOptions } from './requests.js';
-import { eventsIn, noSuchRun, storedRunView, type Run } from './run-view.js';
+import { eventsIn, noSuchRun, storedRunView, type Run } from '../journal/run-view.js';
 import { Runs } from './runs.js';
 
 export type WayOutOptions = Attribution & WaitOptions;
@@ -25,22 +28,52 @@ export type WayOutOptions = Attribution & WaitOptions;
 export interface ResolveOptions extends WayOutOptions {
   /** `adopt`: this is the object. `not-created`: there is none. `abandon`: go on without knowing. */
   as: 'adopt' | 'not-created' | 'abandon';
-  /** The step's name or its resource. Needed only when several are halted. */
+  /** The step's name, its resource or its `key`. Needed only when several are halted. */
   step?: string;
   /** To adopt: the service's id of the object, or its state if the plugin cannot read it. */
   remoteId?: string;
   state?: unknown;
 }
 
-const OPTIONS = ['by', 'reason', 'wait', 'signal'];
+const OPTIONS = z.object({
+  by: field.name.optional(),
+  reason: field.anything,
+  wait: field.flag,
+  signal: field.abortSignal,
+});
+const RESOLVE = OPTIONS.extend({
+  as: field.oneOf(['adopt', 'not-created', 'abandon']),
+  step: field.anything,
+  remoteId: field.anything,
+  state: field.anything,
+});
 
 const wrongStatus = (message: string) => new ProvisioError('wrong-status', message);
 
 function attributionOf({ by, reason }: Attribution): Attribution {
-  return {
-    by: by === undefined ? by : checkName('by', by),
-    reason: reason && String(checkData('reason', reason)),
-  };
+  return { by, reason: reason && String(checkData('reason', reason)) };
+}
+
+/** Throws unless a cancel would roll the run back, or withdraw it. */
+export function checkCancellable(
+  { id, operation, status, finishedAt }: Run,
+  progress: Progress,
+): void {
+  if (operation === 'reconcile') {
+    throw wrongStatus(
+      `Run ${id} holds the only record of what may be a twin, so it cannot be cancelled.`,
+    );
+  }
+  if (finishedAt)
+    throw wrongStatus(`Run ${id} is ${status}. A cancel is for a run that has not ended.`);
+  if (status === 'queued' || (operation !== 'delete' && (progress.stage ?? 'apply') === 'apply'))
+    return;
+  const where = progress.failure
+    ? 'is being rolled back already'
+    : 'is past its point of no return';
+  throw wrongStatus(
+    `Run ${id} ${where}, so it cannot be cancelled. If it is halted, retry or resolve it.`,
+  );
 }
 
 /** Retry, cancel and resolve. Each is a message to the run, which its one writer acts on. */
@@ -55,7 +88,7 @@ export class WaysOut {
   ) {}
 
   async retry(id: string, options: WayOutOptions = {}): Promise<Run> {
-    checkOptions(options, OPTIONS);
+    field.checkOptions(OPTIONS, options);
     return this.post(
       id,
       ['needs-attention'],
@@ -65,37 +98,20 @@ export class WaysOut {
   }
 
   async cancel(id: string, options: WayOutOptions = {}): Promise<Run> {
-    checkOptions(options, OPTIONS);
+    field.checkOptions(OPTIONS, options);
     const { run, progress } = await this.load(id);
     const message: Message = { type: 'cancel', ...attributionOf(options) };
-    if (run.operation === 'reconcile') {
-      throw wrongStatus(
-        `Run ${id} holds the only record of what may be a twin, so it cannot be cancelled.`,
-      );
-    }
-    if (run.status === 'queued' && (await this.withdraw(run, message)))
-      return (await this.load(id)).run;
-    if (
-      !run.finishedAt &&
-      (run.operation === 'delete' || (progress.stage ?? 'apply') !== 'apply')
-    ) {
-      const where = progress.failure
-        ? 'is being rolled back already'
-        : 'is past its point of no return';
-      throw wrongStatus(
-        `Run ${id} ${where}, so it cannot be cancelled. If it is halted, retry or resolve it.`,
-      );
+    checkCancellable(run, progress);
+    if (run.status === 'queued') {
+      if (await this.withdraw(run, message)) return (await this.load(id)).run;
+      // A worker has claimed it meanwhile.
+      checkCancellable({ ...run, status: 'running' }, progress);
     }
     return this.post(id, ['running', 'waiting', 'needs-attention'], message, options);
   }
 
   async resolve(id: string, options: ResolveOptions): Promise<Run> {
-    checkOptions(options, [...OPTIONS, 'as', 'step', 'remoteId', 'state']);
-    const as = checkChoice('as', options.as ?? ('' as never), [
-      'adopt',
-      'not-created',
-      'abandon',
-    ] as const);
+    const { as } = field.checkOptions(RESOLVE, options);
     const { run, progress } = await this.load(id);
     if (run.status !== 'needs-attention')
       throw wrongStatus(`Run ${id} is ${run.status}, so there is nothing to resolve.`);
@@ -125,9 +141,9 @@ export class WaysOut {
     vault: Vault,
   ): Promise<unknown> {
     const { store, wiring } = this.services;
-    const { objects, signals } = openAccount(await loadAccount(store.general, run.account), vault);
-    const stored = objects.get(step.plan.key ?? step.change?.key);
-    if (!stored?.details.doubt) {
+    const { records, signals } = openAccount(await loadAccount(store.general, run.account), vault);
+    const stored = recordOf(records, step);
+    if (stored?.presence.is !== 'uncertain') {
       throw wrongStatus(`${step.name} is not in doubt about an object. Retry it, or abandon it.`);
     }
     if (options.as !== 'adopt') return undefined;
@@ -136,13 +152,13 @@ export class WaysOut {
     const site = {
       binding,
       vault,
-      objects,
       signals,
       where: { account: run.account, step: step.name },
     };
     const { read, readById } = binding.resource;
     const { remoteId } = options;
-    const id = remoteId === undefined ? undefined : checkName('remoteId', String(remoteId));
+    const id =
+      remoteId === undefined ? undefined : field.check(field.name, String(remoteId), 'remoteId');
     if (id === undefined && options.state === undefined && binding.kind === 'resource') {
       throw new ProvisioError(
         'invalid-input',
@@ -151,7 +167,8 @@ export class WaysOut {
     }
     try {
       if (id !== undefined && options.state === undefined && (read ?? readById)) {
-        return await readForAdoption(this.services, site, upgrade(stored, binding), id);
+        const subject = subjectOf(records, upgradeRecord(stored, binding));
+        return (await readForAdoption(this.services, site, subject, id)).state;
       }
       return checkState(site, 'read', checkData('state', options.state ?? { ...stored.input, id }));
     } catch (error) {
@@ -191,7 +208,7 @@ export class WaysOut {
   ) {
     const [woken] = await postToRun(
       this.services.store.general,
-      checkName('run', id),
+      field.check(field.name, id, 'run'),
       statuses,
       vault.sealRecord(message),
     );
@@ -209,14 +226,25 @@ export class WaysOut {
 }
 
 function haltedStep(progress: Progress, name: string | undefined): StepProgress {
+  const keyOf = ({ plan, change }: StepProgress) => plan.key ?? change?.key;
+  // `<resource>#<key>` is how an account lists an older object of a name.
+  const labelOf = (step: StepProgress) => `${step.plan.resource}#${keyOf(step)}`;
+  const namesOf = (step: StepProgress) => [
+    step.name,
+    step.plan.resource,
+    keyOf(step),
+    labelOf(step),
+  ];
   const halted = [...progress.open].filter(({ status }) => status === 'halted');
-  const named = halted.filter(
-    (step) => name === undefined || step.name === name || step.plan.resource === name,
-  );
+  const named = halted.filter((step) => name === undefined || namesOf(step).includes(name));
   if (named.length === 1 && named[0]) return named[0];
-  const choices = halted.map((step) => `${step.name} (${step.plan.resource})`).join(', ');
+  const hasNamesake = (step: StepProgress) =>
+    halted.some((other) => other !== step && other.plan.resource === step.plan.resource);
+  const choices = halted.map(
+    (step) => `${step.name} (${hasNamesake(step) ? labelOf(step) : step.plan.resource})`,
+  );
   throw new ProvisioError(
     'invalid-input',
-    `step: name one of the halted steps, or its resource: ${choices}.`,
+    `step: name one of the halted steps, or its resource: ${choices.join(', ')}.`,
   );
 }

@@ -10,7 +10,7 @@ import type {
   z,
 } from '@provisio/core';
 import type { DependencyContainer } from 'tsyringe';
-import type { Dispatcher } from '../worker/dispatcher.js';
+import type { Dispatcher } from './dispatcher.js';
 
 /** The account, as the host's functions see it. */
 export interface AccountContext<Input = Unchecked> {

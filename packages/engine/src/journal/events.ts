@@ -1,8 +1,9 @@
 // The stored format of a run's journal. Add to it; never change what a field means.
-import type { Verb } from '@provisio/core/internal';
+import type { Reference, Verb } from '@provisio/core/internal';
 import type { Problem } from '../problem.js';
 import type { Edits } from '../wiring/selection.js';
-import type { Edge, HeldObject } from './holdings.js';
+import type { Edge } from '../records/record.js';
+import type { StoredObject } from '../records/stored.js';
 import type { Message, Wanted } from './request.js';
 
 /**
@@ -26,11 +27,6 @@ export type Task =
   | 'suspend'
   | 'resume';
 
-export interface PlannedNeed extends Omit<Edge, 'key'> {
-  name: string;
-  optional?: boolean;
-}
-
 export interface PlannedStep {
   task: Task;
   /** `crm::create-contact`. What a `converge` turns out to do renames it. */
@@ -39,7 +35,7 @@ export interface PlannedStep {
   resource: string;
   /** Positions within the stage. */
   after: number[];
-  needs?: PlannedNeed[];
+  needs?: Reference[];
   /** It is here only because these steps trigger it, so one of them must succeed. */
   triggeredBy?: number[];
   /** A trigger made its object, which changes only to follow a parent or to be repaired. */
@@ -53,7 +49,7 @@ export interface PlannedStep {
 
 /** What a step set out to do: enough to finish it, and to undo it. */
 export interface Change {
-  /** `record` changes our record alone. */
+  /** `record` changes our record alone. With no `before`, it only names the record in hand. */
   verb: Verb | 'adopt' | 'record';
   key: string;
   callKey?: string;
@@ -62,8 +58,8 @@ export interface Change {
   version?: number;
   /** The plugin's name for the resource, should the config lose the host's. */
   type?: string;
-  before?: HeldObject;
-  /** In a repair: the state that was read. */
+  before?: StoredObject;
+  /** The state that was read, where it differs from our copy. */
   state?: unknown;
   /** The key of the object that this one replaces. */
   replaces?: string;
@@ -115,7 +111,7 @@ export type StepEventBody =
   | { type: 'waiting'; signal: string; until?: number }
   | { type: 'failed'; problem: Problem; tolerated?: boolean; unknown?: boolean }
   | { type: 'halted'; problem: Problem; unknown?: boolean; inDoubt?: boolean }
-  /** A shared object is this step's to make. */
+  /** The step has locked a shared object, or turned to a record that an earlier run left in doubt. */
   | { type: 'reserved'; change: Change }
   | { type: 'reopened' };
 

@@ -1,4 +1,5 @@
 import type { Problem } from '../problem.js';
+import { parseAddress, type Address } from '../wiring/address.js';
 import type { Change, JournalEvent, PlannedStep, ResourceChange } from './events.js';
 import type { SkipReason, Stage, StepEvent } from './events.js';
 import type { Message } from './request.js';
@@ -8,6 +9,7 @@ export type StepStatus =
 
 export class StepProgress {
   readonly followers: StepProgress[] = [];
+  readonly address: Address;
   name: string;
   status: StepStatus = 'pending';
   /** How many of `after` have yet to end. */
@@ -46,6 +48,7 @@ export class StepProgress {
     /** The steps that it comes after. */
     readonly after: StepProgress[],
   ) {
+    this.address = parseAddress(plan.resource);
     this.name = plan.name;
     this.blockers = after.length;
   }
@@ -53,11 +56,17 @@ export class StepProgress {
 
 const ENDED = new Set<StepStatus>(['done', 'skipped', 'failed']);
 
+/** A halted step goes on only by a way out: reopened by a retry, or ended by being abandoned. */
+function isLegal(status: StepStatus, { type }: StepEvent): boolean {
+  if (status === 'halted') return type === 'reopened' || type === 'failed' || type === 'skipped';
+  return type !== 'reopened' || status === 'waiting';
+}
+
 /** A run, as its journal tells it. Pure: the same events always give the same progress. */
 export class Progress {
   began: Extract<JournalEvent, { type: 'began' }> | undefined;
   stage: Stage | undefined;
-  readonly stages: Stage[] = [];
+  readonly stages: { stage: Stage; steps: StepProgress[] }[] = [];
   readonly steps: StepProgress[] = [];
   /** The present stage's steps that nothing blocks and that have not ended. */
   readonly open = new Set<StepProgress>();
@@ -100,7 +109,6 @@ export class Progress {
 
   private beginStage(stage: Stage, plans: PlannedStep[]): void {
     this.stage = stage;
-    this.stages.push(stage);
     this.open.clear();
     const first = this.steps.length;
     for (const plan of plans) {
@@ -111,6 +119,7 @@ export class Progress {
       for (const earlier of after) earlier.followers.push(step);
       if (step.blockers === 0) this.open.add(step);
     }
+    this.stages.push({ stage, steps: this.steps.slice(first) });
   }
 
   stepAt(index: number): StepProgress {
@@ -123,6 +132,9 @@ export class Progress {
     const step = this.stepAt(event.step);
     if (!this.open.has(step)) {
       throw new Error(`${step.name} cannot be ${event.type}: it is blocked or has ended.`);
+    }
+    if (!isLegal(step.status, event)) {
+      throw new Error(`${step.name} cannot be ${event.type}: it is ${step.status}.`);
     }
     step.name = event.name;
     step.startedAt ??= event.at;
@@ -152,6 +164,7 @@ function transition(step: StepProgress, event: StepEvent): void {
   switch (event.type) {
     case 'reserved':
       step.status = 'pending';
+      if (step.problem?.code === 'busy') step.problem = undefined;
       return;
     case 'intent':
       step.status = 'running';
@@ -201,10 +214,4 @@ function transition(step: StepProgress, event: StepEvent): void {
       step.waitingSince = undefined;
       return;
   }
-}
-
-/** Whether something that the step needs has been left for after the point of no return. */
-export function needsDeferred({ after, plan }: StepProgress): boolean {
-  const isNeeded = (name: string) => plan.needs?.some((need) => need.name === name);
-  return after.some((each) => each.skipped === 'deferred' && isNeeded(each.plan.resource));
 }

@@ -1,4 +1,4 @@
-import type { HeldObject } from './holdings.js';
+import type { StoredObject } from '../records/stored.js';
 
 /** What a run was asked to do. */
 export type Request =
@@ -8,7 +8,7 @@ export type Request =
   | { operation: 'delete'; target?: string }
   | { operation: 'adopt'; resource: string; id: string; deletable: boolean; input?: unknown }
   /** Submitted by a worker that lost its lease, for what it may have made since. */
-  | { operation: 'reconcile'; objects: HeldObject[] };
+  | { operation: 'reconcile'; objects: StoredObject[] };
 
 /** What an account has asked for so far. */
 export interface Wanted {
@@ -34,3 +34,14 @@ export type Message =
       as: 'adopt' | 'not-created' | 'abandon';
       state?: unknown;
     } & Attribution);
+
+export interface Intervention extends Attribution {
+  action: 'retry' | 'cancel' | 'adopt' | 'not-created' | 'abandon';
+  at: string;
+}
+
+export function interventionOf(message: Message, at: number): Intervention | undefined {
+  if (message.type === 'signal' || message.type === 'stop') return undefined;
+  const action = message.type === 'resolve' ? message.as : message.type;
+  return { action, by: message.by, reason: message.reason, at: new Date(at).toISOString() };
+}

@@ -17,7 +17,7 @@ export interface Activity {
   putOff: ReadonlyMap<StepProgress, number>;
 }
 
-/** The one place that decides what a run does next. No I/O. */
+/** Which steps a run starts next, or how it rests. No I/O. */
 export function whatNext(progress: Progress, { busy, putOff }: Activity, now: number): Next {
   const isFailing = progress.failure !== undefined && progress.stage === 'apply';
   if (isFailing || progress.open.size === 0) {
@@ -27,6 +27,7 @@ export function whatNext(progress: Progress, { busy, putOff }: Activity, now: nu
   const due: StepProgress[] = [];
   let until = Infinity;
   let isAsleep = false;
+  let isLockedOut = false;
   let isHalted = false;
   for (const step of progress.open) {
     if (busy.has(step)) continue;
@@ -38,7 +39,9 @@ export function whatNext(progress: Progress, { busy, putOff }: Activity, now: nu
     const wakeAt = putOff.get(step) ?? step.wakeAt ?? (isWaiting ? Infinity : now);
     if (wakeAt <= now) due.push(step);
     else until = Math.min(until, wakeAt);
-    isAsleep ||= !isWaiting;
+    // The account that has the lock may be halted too, and waiting for ours.
+    if (step.problem?.code === 'busy') isLockedOut = true;
+    else isAsleep ||= !isWaiting;
   }
 
   const room = MOST_STEPS_AT_ONCE - busy.size;
@@ -48,6 +51,8 @@ export function whatNext(progress: Progress, { busy, putOff }: Activity, now: nu
   }
   const wake = until === Infinity ? undefined : until;
   if (busy.size > 0) return { do: 'await-calls', until: wake };
-  if (isAsleep) return { do: 'rest', status: 'running', until: wake };
+  if (isAsleep || (isLockedOut && !isHalted)) return { do: 'rest', status: 'running', until: wake };
+  // A halted run that woke to poll for a lock would refuse every way out while it ran.
+  if (isLockedOut) return { do: 'rest', status: 'needs-attention' };
   return { do: 'rest', status: isHalted ? 'needs-attention' : 'waiting', until: wake };
 }

@@ -3,7 +3,7 @@ import { retimePermits, Store, takePermits } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import { settingsToken, type Settings } from '../config/settings.js';
 import { newId } from '../ids.js';
-import { Coalesced } from '../worker/coalesced.js';
+import { Coalesced } from '../coalesced.js';
 
 export interface Permit {
   readonly name: string;

@@ -8,8 +8,8 @@ import {
 import { inject, injectable } from 'tsyringe';
 import { settingsToken, type Settings } from '../config/settings.js';
 import type { BuiltProvider } from '../plugins/providers.js';
-import { Coalesced } from '../worker/coalesced.js';
-import { Hints } from '../worker/hints.js';
+import { Coalesced } from '../coalesced.js';
+import { Hints } from '../hints.js';
 import { Permits } from './permits.js';
 import { ProviderHealth } from './provider-health.js';
 import { RequestLimits } from './request-limits.js';

@@ -1,17 +1,12 @@
 import type { JournalEvent, ResourceChange, StepEvent as StepEntry } from '../journal/events.js';
-import type { Attribution, Message } from '../journal/request.js';
-import { withSummary, type Problem } from '../problem.js';
-import type { Operation, RunStatus } from '../api/run-view.js';
+import { interventionOf, type Intervention } from '../journal/request.js';
+import type { Problem } from '../problem.js';
+import type { Operation, RunStatus } from '../journal/run-view.js';
 
 interface EventBase {
   run: string;
   account: string;
   operation: Operation;
-  at: string;
-}
-
-export interface Intervention extends Attribution {
-  action: 'retry' | 'cancel' | 'adopt' | 'not-created' | 'abandon';
   at: string;
 }
 
@@ -54,12 +49,6 @@ export type RunIdentity = Omit<EventBase, 'at'>;
 
 const SLEEPING = { retry: 'retrying', poll: 'polling', settle: 'settling' } as const;
 
-export function interventionOf(message: Message, at: number): Intervention | undefined {
-  if (message.type === 'signal' || message.type === 'stop') return undefined;
-  const action = message.type === 'resolve' ? message.as : message.type;
-  return { action, by: message.by, reason: message.reason, at: new Date(at).toISOString() };
-}
-
 /** What a journal entry tells the outside. None of it is input or state. */
 export function toPublicEvents(identity: RunIdentity, event: JournalEvent): ProvisioEvent[] {
   const base = { ...identity, at: new Date(event.at).toISOString() };
@@ -93,7 +82,7 @@ function ofStep(base: EventBase, event: StepEntry): ProvisioEvent[] {
     resource,
     status: statusOf(event),
   };
-  if ('problem' in event && event.problem) step.error = withSummary(event.problem);
+  if ('problem' in event && event.problem) step.error = event.problem;
   if (event.type !== 'done' || !event.effect) return [step];
   return [
     step,

@@ -1,19 +1,16 @@
 import type { Commit } from '@provisio/store/internal';
 import type { JournalEvent } from '../journal/events.js';
-import type { HeldObject, Holdings } from '../journal/holdings.js';
-import { toRow } from '../journal/stored-objects.js';
+import type { ObjectRecord } from '../records/record.js';
+import type { RecordChanges, Records } from '../records/records.js';
+import { toRow } from '../records/stored.js';
 import type { Vault } from '../secrets/vault.js';
 
-/** Changes to the account's records. Drops are applied last. */
-export interface Records {
-  puts?: HeldObject[];
-  drops?: HeldObject[];
-}
+export type Entry = RecordChanges & { event?: JournalEvent };
 
 export type Extras = Pick<Commit, 'status' | 'wakeAt' | 'finished' | 'accountChange' | 'forget'>;
 
 interface RecordChange {
-  object: HeldObject;
+  object: ObjectRecord;
   is: 'added' | 'put' | 'dropped';
 }
 
@@ -23,12 +20,14 @@ export class Batch {
   /** In order. */
   readonly changes: RecordChange[] = [];
   extras: Extras | undefined;
-  sent: HeldObject[] | undefined;
+  sent: ObjectRecord[] | undefined;
 
   /** `before`: the account's objects without these changes. */
-  addRecords({ puts, drops }: Records, before: Holdings): void {
-    if (puts) for (const object of puts) this.add(object, before.get(object.key) ? 'put' : 'added');
-    if (drops) for (const object of drops) this.add(object, 'dropped');
+  add({ event, puts = [], drops = [] }: Entry, before: Records): void {
+    if (event) this.events.push(event);
+    for (const object of puts)
+      this.changes.push({ object, is: before.get(object.key) ? 'put' : 'added' });
+    for (const object of drops) this.changes.push({ object, is: 'dropped' });
   }
 
   get touchesShared(): boolean {
@@ -47,13 +46,9 @@ export class Batch {
     }
     if (this.extras) Object.assign(commit, this.extras);
   }
-
-  private add(object: HeldObject, is: RecordChange['is']): void {
-    this.changes.push({ object, is });
-  }
 }
 
-const isShared = ({ object }: RecordChange) => object.sharedKey !== undefined;
+const isShared = ({ object }: RecordChange) => object.sharing !== undefined;
 
 function lastOfEach(changes: RecordChange[]): RecordChange[] {
   if (changes.length < 2) return changes;

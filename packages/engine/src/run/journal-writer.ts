@@ -1,11 +1,11 @@
-import { dropShared, holdRun, isPassing, putShared, writeAll } from '@provisio/store/internal';
+import { dropShared, holdRun, isTransient, putShared, writeAll } from '@provisio/store/internal';
 import type { Commit, Committed, Document, Session, Store } from '@provisio/store/internal';
 import type { JournalEvent } from '../journal/events.js';
-import type { HeldObject } from '../journal/holdings.js';
-import { toRow } from '../journal/stored-objects.js';
+import type { ObjectRecord } from '../records/record.js';
+import { toRow } from '../records/stored.js';
 import type { Vault } from '../secrets/vault.js';
-import { LeaseLost } from '../steps/setback.js';
-import { persist } from '../worker/persist.js';
+import { LeaseLost } from '../execute/failure.js';
+import { retryWhileTransient } from '../transient.js';
 import { Batch } from './batch.js';
 
 export interface Lease {
@@ -33,7 +33,7 @@ export class JournalWriter {
   isLeaving = false;
   othersOpen = false;
   /** Creates that were sent and whose results are not known to be stored. */
-  readonly unconfirmed = new Map<string, HeldObject>();
+  readonly unconfirmed = new Map<string, ObjectRecord>();
   private leaseEndsAt: number;
   private pending: Batch | undefined;
   private last: Promise<void> = Promise.resolve();
@@ -73,7 +73,7 @@ export class JournalWriter {
     return this.last;
   }
 
-  noteSent(object: HeldObject): void {
+  noteSent(object: ObjectRecord): void {
     this.unconfirmed.set(object.key, object);
     (this.batch.sent ??= []).push(object);
   }
@@ -93,7 +93,7 @@ export class JournalWriter {
         });
       } catch (error) {
         // Only the database knows whether the commit went through, so the run is read afresh.
-        throw written && isPassing(error) ? this.lose(error) : error;
+        throw written && isTransient(error) ? this.lose(error) : error;
       }
       if (written) this.confirm(written.batch, written.commit, written.committed, startedAt);
     });
@@ -132,7 +132,7 @@ export class JournalWriter {
         if (!batch.touchesShared) return this.store.commit(commit);
         return this.store.general.transaction((session) => this.writeIn(session, batch, commit));
       };
-      const committed = await persist(write, () => !this.isLost);
+      const committed = await retryWhileTransient(write, () => !this.isLost);
       if (!committed) throw this.lose();
       this.confirm(batch, commit, committed, startedAt);
     } catch (error) {
@@ -144,7 +144,7 @@ export class JournalWriter {
     const [committed] = await writeAll(session, [commit]);
     if (!committed) throw this.lose();
     for (const { object, is } of batch.changes) {
-      if (object.sharedKey === undefined) continue;
+      if (!object.sharing) continue;
       if (is === 'dropped') await dropShared(session, commit.account, object.key);
       else await putShared(session, commit.account, toRow(object, this.vault));
     }

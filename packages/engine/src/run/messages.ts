@@ -1,14 +1,12 @@
+import { Attempt } from '../execute/attempt.js';
+import { madeAs } from '../execute/create.js';
+import type { StepEventBody } from '../journal/events.js';
 import type { StepProgress } from '../journal/progress.js';
 import type { Message } from '../journal/request.js';
-import { lettingGo } from '../steps/after-setback.js';
-import { Attempt } from '../steps/attempt.js';
-import { withoutDoubt } from '../steps/lost-reply.js';
-import { leaving } from '../steps/remove.js';
-import { withState } from '../steps/results.js';
-import { persist } from '../worker/persist.js';
-import type { HeldRun } from './held-run.js';
-
-const attemptAt = (run: HeldRun, step: StepProgress) => new Attempt(run, step, run.bindingOf(step));
+import { recordOf } from '../model/context.js';
+import { stopOf, type Result } from '../model/move.js';
+import { retryWhileTransient } from '../transient.js';
+import type { ActiveRun } from './active-run.js';
 
 export function cancellation({ by, reason }: { by?: string; reason?: string }) {
   return {
@@ -18,11 +16,11 @@ export function cancellation({ by, reason }: { by?: string; reason?: string }) {
 }
 
 /** Acts on the run's next unread message. Resolves with true when a delete takes over from the run. */
-export async function readMessage(run: HeldRun): Promise<boolean> {
+export async function readMessage(run: ActiveRun): Promise<boolean> {
   const { progress, writer } = run;
   const message = run.vault.open<Message>(run.inbox[writer.read] as never);
   if (message.type === 'signal')
-    await persist(
+    await retryWhileTransient(
       () => run.loadSignals(),
       () => !writer.isLost,
     );
@@ -32,7 +30,7 @@ export async function readMessage(run: HeldRun): Promise<boolean> {
   const canRollBack = progress.stage === 'apply';
   const reopen = (which: (step: StepProgress) => boolean) => {
     for (const step of [...progress.open].filter(which))
-      attemptAt(run, step).record({ event: { type: 'reopened' } });
+      new Attempt(run, step).note({ type: 'reopened' });
   };
   switch (message.type) {
     case 'signal':
@@ -42,7 +40,7 @@ export async function readMessage(run: HeldRun): Promise<boolean> {
       reopen(({ status }) => status === 'halted');
       break;
     case 'resolve':
-      resolve(attemptAt(run, progress.stepAt(message.step)), message);
+      resolve(new Attempt(run, progress.stepAt(message.step)), message);
       break;
     case 'cancel':
       if (canRollBack) run.note({ type: 'failing', problem: cancellation(message) });
@@ -60,29 +58,32 @@ export async function readMessage(run: HeldRun): Promise<boolean> {
 }
 
 function resolve(attempt: Attempt, message: Extract<Message, { type: 'resolve' }>): void {
-  const { step, objects, run } = attempt;
-  if (step.status !== 'halted' || !run.progress.open.has(step)) return;
-  const object = objects.get(step.plan.key ?? step.change?.key);
+  const { step, records, run, binding } = attempt;
+  if (step.status !== 'halted' || !run.context.progress.open.has(step)) return;
+  const record = recordOf(records, step);
+  const isInDoubt = record?.presence.is === 'uncertain';
   if (message.as !== 'abandon') {
-    if (!object?.details.doubt) return;
-    const settled =
-      message.as === 'adopt'
-        ? withState(attempt, withoutDoubt(object, 'active'), message.state ?? null)
-        : withoutDoubt(object, 'creating');
-    return attempt.record({ event: { type: 'reopened' }, puts: [settled] });
+    const result: Result =
+      message.as === 'adopt' ? madeAs(attempt, message.state ?? null) : { is: 'absent' };
+    if (isInDoubt) attempt.apply({ do: 'settle', record }, result, { type: 'reopened' });
+    return;
   }
 
   const note = `Abandoned${message.by ? ` by ${message.by}` : ''}${message.reason ? `: ${message.reason}` : '.'}`;
-  const isLeft =
-    object !== undefined && (step.plan.task === 'remove' || object.details.doubt !== undefined);
-  const reason = object?.details.doubt
-    ? `It may exist, under the key ${object.key}. ${note}`
-    : note;
-  const records = isLeft ? leaving(object, reason) : lettingGo(object, step.change);
-  if (step.stage === 'apply') {
-    const problem = attempt.problem('abandoned', reason);
-    const tolerated = attempt.binding.host.optional;
-    return attempt.record({ event: { type: 'failed', problem, tolerated }, ...records });
-  }
-  attempt.skip('abandoned', reason, records);
+  const reason = isInDoubt ? `It may exist, under the key ${record.key}. ${note}` : note;
+  const event: StepEventBody =
+    step.stage === 'apply'
+      ? {
+          type: 'failed',
+          problem: attempt.problem('abandoned', reason),
+          tolerated: binding.host.optional,
+        }
+      : { type: 'skipped', why: 'abandoned', note: attempt.vault.redact(reason) };
+  if (!record) return attempt.note(event);
+  const isLeft = step.plan.task === 'remove' || isInDoubt;
+  attempt.apply(
+    isLeft ? { do: 'leave', record, reason } : stopOf(record, step, true),
+    undefined,
+    event,
+  );
 }

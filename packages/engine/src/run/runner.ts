@@ -1,10 +1,10 @@
 import { isFinal, type RestingStatus } from '../journal/events.js';
 import type { StepProgress } from '../journal/progress.js';
 import { whatNext } from '../journal/what-next.js';
-import { codeOf, messageOf } from '../problem.js';
-import { perform } from '../steps/perform.js';
-import { LeaseLost } from '../steps/setback.js';
-import type { HeldRun } from './held-run.js';
+import { codeOf } from '../problem.js';
+import { perform } from '../execute/perform.js';
+import { LeaseLost } from '../execute/failure.js';
+import type { ActiveRun } from './active-run.js';
 import { readMessage } from './messages.js';
 import { openRun } from './open-run.js';
 import { advanceStage, finish, park } from './stages.js';
@@ -23,7 +23,7 @@ export class Runner {
   private readonly busy = new Set<StepProgress>();
   private readonly putOff = new Map<StepProgress, number>();
 
-  constructor(private readonly run: HeldRun) {}
+  constructor(private readonly run: ActiveRun) {}
 
   /** Never rejects. */
   async carryOn(): Promise<Departure> {
@@ -114,7 +114,7 @@ export class Runner {
   private decline(error: unknown): Departure {
     const { run } = this;
     const { clock, logger } = run.services;
-    const problem = { code: codeOf(error), message: run.vault.redact(messageOf(error)) };
+    const problem = run.vault.problemOf(error);
     if (run.progress.declined?.message !== problem.message) {
       logger.error(
         { account: run.account, run: run.id, error: problem.message },

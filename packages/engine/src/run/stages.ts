@@ -1,21 +1,22 @@
 import { ProvisioError } from '@provisio/core';
-import { encode } from '@provisio/store/internal';
+import { encode, loadAccount } from '@provisio/store/internal';
 import type { RestingStatus } from '../journal/events.js';
-import { isCurrent } from '../journal/holdings.js';
-import { isLive } from '../plan/first-stage.js';
-import { planTriggers } from '../plan/follow-up.js';
-import { planNextStage } from '../plan/next-stage.js';
-import type { StagePlan } from '../plan/stage-plan.js';
-import { providerOf } from '../wiring/binding.js';
-import { bindingName } from '../wiring/wiring.js';
+import type { StepProgress } from '../journal/progress.js';
+import { isLive } from '../model/first-stage.js';
+import { movesAtEnd, planNextStage, planTriggers } from '../model/next-stage.js';
+import type { StagePlan } from '../model/stage-plan.js';
+import { isCurrent } from '../records/record.js';
+import { retryWhileTransient } from '../transient.js';
+import type { ActiveRun } from './active-run.js';
 import type { Extras } from './batch.js';
-import type { HeldRun } from './held-run.js';
+import { openAccount, upgradeRecords } from './stored-account.js';
 
-export function beginStage(run: HeldRun, { stage, steps, puts }: StagePlan): void {
-  run.note({ type: 'stage', stage, steps }, { puts });
+export function beginStage(run: ActiveRun, { stage, steps, moves }: StagePlan): void {
+  run.note({ type: 'stage', stage, steps });
+  run.apply(moves);
 }
 
-function extend(run: HeldRun, extras: Extras): void {
+function extend(run: ActiveRun, extras: Extras): void {
   const { batch } = run.writer;
   if (extras.status) run.writer.isLeaving = true;
   const accountChange = extras.accountChange && {
@@ -30,14 +31,13 @@ function extend(run: HeldRun, extras: Extras): void {
 }
 
 /** Begins the next stage. False when there is none. */
-export async function advanceStage(run: HeldRun, accountStatus: string): Promise<boolean> {
+export async function advanceStage(run: ActiveRun, accountStatus: string): Promise<boolean> {
   const { progress, context, request, services } = run;
   const { began, failure } = progress;
   if (!began) return false;
-  context.failure = failure ?? progress.steps.find(({ status }) => status === 'failed')?.problem;
-  const next = await services.wiring.use(
-    () => planNextStage(context, request, progress) ?? triggersOf(run),
-  );
+  if (request.operation === 'delete' && progress.stage === 'cleanup' && run.hadShared)
+    await loadGivenReferences(run);
+  const next = await services.wiring.use(() => planNextStage(context) ?? triggersOf(run));
 
   const isPointOfNoReturn = progress.stages.length === 1 && !failure;
   if (isPointOfNoReturn && request.operation !== 'reconcile') {
@@ -50,9 +50,25 @@ export async function advanceStage(run: HeldRun, accountStatus: string): Promise
   return next !== undefined;
 }
 
-function triggersOf(run: HeldRun): StagePlan | undefined {
+/** An account that moved a shared object as this delete began has given it the new parents to let go of. */
+async function loadGivenReferences(run: ActiveRun): Promise<void> {
+  const { services, writer, records } = run;
+  await writer.flush();
+  const row = await retryWhileTransient(
+    () => loadAccount(services.store.general, run.account),
+    () => !writer.isLost,
+  );
+  const stored = openAccount(row, run.vault).records;
+  const puts = stored.all.filter(({ key }) => !records.get(key));
+  const providers = puts.map(({ provider }) => provider);
+  for (const provider of providers) await services.wiring.load(provider);
+  records.apply({ puts });
+  upgradeRecords(services.wiring, records, providers);
+}
+
+function triggersOf(run: ActiveRun): StagePlan | undefined {
   try {
-    return planTriggers(run.context, run.progress);
+    return planTriggers(run.context);
   } catch (error) {
     // The run's own work is over, and a trigger that cannot be planned must not keep it from ending.
     if (!(error instanceof ProvisioError)) throw error;
@@ -62,22 +78,23 @@ function triggersOf(run: HeldRun): StagePlan | undefined {
   }
 }
 
-function statusAfterSuccess({ request, context }: HeldRun, before: string): string {
+function statusAfterSuccess({ request, records }: ActiveRun, before: string): string {
   if (request.operation === 'suspend') return 'suspended';
   if (request.operation === 'resume') return 'active';
-  const isEmptied = request.operation === 'delete' && !context.objects.all.some(isCurrent);
+  const isEmptied = request.operation === 'delete' && !records.all.some(isCurrent);
   if (isEmptied && (request.target === undefined || !isLive(before))) return 'deleted';
   return isLive(before) ? before : 'active';
 }
 
 /** Adds the run's end to its last commit. */
-export function finish(run: HeldRun, status: RestingStatus, accountStatus: string): void {
-  const { progress } = run;
-  const spent = progress.stage === 'triggers' ? run.context.objects.all : [];
-  const drops = spent.filter(({ kind, details }) => kind === 'action' && details.triggered);
-  run.note({ type: 'rested', status }, { drops });
+export function finish(run: ActiveRun, status: RestingStatus, accountStatus: string): void {
+  const { progress, request } = run;
+  run.note({ type: 'rested', status });
+  run.apply(movesAtEnd(run.records, progress, status));
   extend(run, { status, finished: true });
-  if (status === 'superseded') handOver(run);
+  if (status === 'superseded' && request.operation === 'delete') {
+    extend(run, { accountChange: { wanted: encode(progress.began?.wanted) } });
+  }
   if (accountStatus === 'provisioning' && progress.failure) {
     extend(run, { accountChange: { status: 'rolled-back' } });
   }
@@ -85,32 +102,19 @@ export function finish(run: HeldRun, status: RestingStatus, accountStatus: strin
   const inVain = progress
     .stepsOf('apply')
     .filter((step) => progress.failure || step.status === 'failed');
-  const used = inVain.flatMap(({ plan }) => signalOf(run, plan.resource) ?? []);
+  const used = inVain.flatMap((step) => signalOf(run, step) ?? []);
   if (used.length > 0) extend(run, { forget: used });
 }
 
-/** Leaves what is unfinished to the delete that takes over, and keeps no other account waiting. */
-function handOver(run: HeldRun): void {
-  const { progress, context, request } = run;
-  for (const object of context.objects.all) {
-    if (object.retired) continue;
-    const isUnmade = object.status === 'uncertain' || object.status === 'creating';
-    if (isUnmade) run.amend({ puts: [{ ...object, retired: true }] });
-    else if (object.held) run.amend({ puts: [{ ...object, held: undefined }] });
-  }
-  if (request.operation === 'delete')
-    extend(run, { accountChange: { wanted: encode(progress.began?.wanted) } });
-}
-
-function signalOf({ services, context }: HeldRun, resource: string): string | undefined {
-  if (context.objects.current(resource)) return undefined;
-  const bindings = services.wiring.loaded.get(providerOf(resource))?.bindings;
-  return bindings?.get(bindingName(resource))?.waitFor?.signal;
+function signalOf({ services, records }: ActiveRun, { address }: StepProgress): string | undefined {
+  if (records.current(address.name)) return undefined;
+  return services.wiring.loaded.get(address.provider)?.bindings.get(address.resource)?.waitFor
+    ?.signal;
 }
 
 /** Adds to the last commit that the run goes back to the database. */
 export function park(
-  run: HeldRun,
+  run: ActiveRun,
   status: 'running' | RestingStatus,
   wakeAt: number | undefined,
 ): void {

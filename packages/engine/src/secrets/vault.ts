@@ -1,6 +1,8 @@
-import type { z } from '@provisio/core';
-import { hasSecrets, secretsIn } from '@provisio/core/internal';
+import { ProvisioError, type InputIssue, type z } from '@provisio/core';
+import { hasSecrets, parseJson, secretsIn, writeJson } from '@provisio/core/internal';
 import { decode, encode, MASK, type Document } from '@provisio/store/internal';
+import { codeOf, messageOf, type Problem } from '../problem.js';
+import { isSame } from '../values.js';
 import type { Credentials } from './credentials.js';
 import type { Keyring } from './keyring.js';
 import { redact } from './redact.js';
@@ -8,6 +10,8 @@ import { SecretSet } from './secret-set.js';
 
 /** The fields of Provisio's own records that hold a host's or a service's data. */
 const DATA_FIELDS = new Set(['input', 'state', 'asked', 'payload', 'reply']);
+
+const LONGEST_SHOWN_BODY = 2_000;
 
 /**
  * The secrets known to one run or request. They are followed by value, so one that a mapping copies
@@ -71,6 +75,41 @@ export class Vault {
       ...this.secrets.allSpellings(),
       ...this.credentials.all.allSpellings(),
     ]);
+  }
+
+  problemOf(thrown: unknown): Problem {
+    const problem = { code: codeOf(thrown), message: this.redact(messageOf(thrown)) };
+    const issues = thrown instanceof ProvisioError ? thrown.issues : undefined;
+    return issues ? { ...problem, issues: this.redactIssues(issues) } : problem;
+  }
+
+  /** A mapping or a schema may quote its input. Where one did, the cause goes too. */
+  redactError(thrown: unknown): unknown {
+    if (!(thrown instanceof ProvisioError)) return thrown;
+    const { message, issues } = this.problemOf(thrown);
+    const isClean = message === thrown.message && isSame(issues, thrown.issues);
+    return isClean ? thrown : new ProvisioError(thrown.code, message, { issues });
+  }
+
+  redactIssues(issues: InputIssue[]): InputIssue[] {
+    const redacted = (part: string | number) =>
+      typeof part === 'string' ? this.redact(part) : part;
+    return issues.map((issue) => ({
+      ...issue,
+      path: issue.path.map(redacted),
+      message: this.redact(issue.message),
+    }));
+  }
+
+  /** A reply's body, for an error. Undefined when it is too long to keep. */
+  redactBody(body: unknown): unknown {
+    try {
+      const text = writeJson(body);
+      return text.length > LONGEST_SHOWN_BODY ? undefined : parseJson(this.redact(text));
+    } catch {
+      // There is none, or masking a secret that was no string has left no JSON.
+      return undefined;
+    }
   }
 
   private readonly encryptIfSecret = (text: string) =>

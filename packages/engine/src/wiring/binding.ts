@@ -32,13 +32,6 @@ export interface Binding {
   ifPresent: 'fail' | 'use';
 }
 
-const AFTER_THE_PROVIDER = /[.:]/;
-
-export function providerOf(name: string): string {
-  const end = name.search(AFTER_THE_PROVIDER);
-  return end < 0 ? name : name.slice(0, end);
-}
-
 export function bind(provider: BuiltProvider, localName: string, given?: ResourceConfig): Binding {
   const host = given ?? {};
   const name = `${provider.name}.${localName}`;
@@ -116,7 +109,7 @@ export function verbsOf({ kind, resource }: Binding): Verb[] {
 export type RemovalMethod = 'delete' | 'compensate';
 
 /** The method that undoes a create in a rollback. */
-export function compensationOf({ resource }: Binding): RemovalMethod {
+export function undoMethodOf({ resource }: Binding): RemovalMethod {
   return resource.compensate ? 'compensate' : 'delete';
 }
 

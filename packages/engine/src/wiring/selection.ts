@@ -1,20 +1,21 @@
 import { ProvisioError, type Triggers } from '@provisio/core';
-import { order, reach, removalOrder } from '@provisio/core/internal';
+import { order, reach, removalOrder, type WiredResource } from '@provisio/core/internal';
 import type { Binding } from './binding.js';
 import type { Wiring } from './wiring.js';
 
 /** The triggers that were changed in `provider_steps`, by step. */
 export type Edits = Readonly<Record<string, Required<Triggers>>>;
 
-export interface Selected {
-  name: string;
+export interface Selected extends WiredResource {
   binding: Binding;
-  root: boolean;
-  /** The bindings that its success triggers. */
-  triggers: string[];
   triggeredBy: string[];
   after: string[];
-  priority: number;
+}
+
+export interface SelectOptions {
+  /** Resources to add with what they need, but not with what they trigger. */
+  held?: Iterable<Binding>;
+  followsTriggersOf?(binding: Binding): boolean;
 }
 
 export function triggersOf(wiring: Wiring, edits: Edits, step: string): Required<Triggers> {
@@ -41,41 +42,49 @@ export function targetBindings(wiring: Wiring, target: string): Binding[] {
   return listed.length > 0 ? listed : resources.filter(({ resource }) => !resource.optIn);
 }
 
-/** The roots, what they need and what they trigger, parents first. */
+/** The targets, what they need and what they trigger, parents first. */
 export function select(
   wiring: Wiring,
   edits: Edits,
-  roots: readonly Binding[],
-  followsTriggersOf: (binding: Binding) => boolean = () => true,
+  targets: readonly Binding[],
+  { held = [], followsTriggersOf = () => true }: SelectOptions = {},
 ): Selected[] {
   const selected = new Map<string, Selected>();
-  const add = (binding: Binding): Selected => {
-    const { name, priority } = binding;
-    let node = selected.get(name);
-    if (!node) {
-      node = { name, binding, root: false, triggers: [], triggeredBy: [], after: [], priority };
-      selected.set(name, node);
-    }
-    return node;
-  };
+  const expanded = new Set<Selected>();
 
-  for (const root of roots) add(root).root = true;
-  for (const node of selected.values()) {
-    const { binding } = node;
-    for (const need of binding.needs) {
-      const parent = wiring.binding(need.resource, `needed by ${binding.name}`);
-      checkSharing(binding, parent);
-      node.after.push(add(parent).name);
-    }
-    if (!followsTriggersOf(binding)) continue;
-    const step = binding.steps.create;
-    for (const name of triggersOf(wiring, edits, step).onSuccess) {
-      const next = add(startedBy(wiring, name, `triggered by ${step}`));
-      next.after.push(node.name);
-      next.triggeredBy.push(node.name);
-      node.triggers.push(next.name);
+  function add(binding: Binding, origin: Selected['origin']): Selected {
+    const { name, priority, needs, host } = binding;
+    const isList = host.each !== undefined;
+    const fresh = { name, binding, origin, isList, needs, triggeredBy: [], after: [], priority };
+    const node = selected.get(name) ?? fresh;
+    selected.set(name, node);
+    return node;
+  }
+
+  function expand(origin: Selected['origin']): void {
+    for (const node of selected.values()) {
+      if (expanded.has(node)) continue;
+      expanded.add(node);
+      const { binding } = node;
+      for (const need of binding.needs) {
+        const parent = wiring.binding(need.resource, `needed by ${binding.name}`);
+        checkSharing(binding, parent);
+        node.after.push(add(parent, origin).name);
+      }
+      if (origin === 'held' || !followsTriggersOf(binding)) continue;
+      const step = binding.steps.create;
+      for (const name of triggersOf(wiring, edits, step).onSuccess) {
+        const next = add(startedBy(wiring, name, `triggered by ${step}`), origin);
+        next.after.push(node.name);
+        next.triggeredBy.push(node.name);
+      }
     }
   }
+
+  for (const target of targets) add(target, 'target');
+  expand('reached');
+  for (const binding of held) add(binding, 'held');
+  expand('held');
 
   const ordered = order(
     [...selected.values()],

@@ -3,7 +3,8 @@ import { unknownName, type Verb } from '@provisio/core/internal';
 import { inject, injectable } from 'tsyringe';
 import { entryOf, settingsToken, type Settings } from '../config/settings.js';
 import { Providers, type BuiltProvider } from '../plugins/providers.js';
-import { bind, providerOf, verbsOf, type Binding } from './binding.js';
+import { providerOf, type Address } from './address.js';
+import { bind, verbsOf, type Binding } from './binding.js';
 
 export interface WiredStep {
   name: string;
@@ -31,6 +32,8 @@ export class NotLoaded extends Error {
 export class Wiring {
   readonly loaded = new Map<string, WiredProvider>();
   readonly broken = new Set<string>();
+  /** By resource: objects with keys before this were there while the config had `retain` for it. */
+  formerlyRetained = new Map<string, string>();
   private readonly loading = new Map<string, Promise<void>>();
 
   constructor(
@@ -84,10 +87,10 @@ export class Wiring {
   }
 
   /** The binding for a stored object, even when the config no longer has its name. */
-  bindingOf(object: { name: string; provider: string; type: string }): Binding {
+  bindingOf(object: Address & { type: string }): Binding {
     const wired = this.loaded.get(object.provider);
     if (!wired) throw new NotLoaded(object.provider);
-    const name = bindingName(object.name);
+    const name = object.resource;
     const binding = wired.bindings.get(name);
     if (binding?.type === object.type) return binding;
     const localName = name.slice(object.provider.length + 1);
@@ -135,10 +138,4 @@ export class Wiring {
     }
     return { provider, bindings, steps };
   }
-}
-
-/** `crm.seat` for the object `crm.seat[sales]`. */
-export function bindingName(objectName: string): string {
-  const bracket = objectName.indexOf('[');
-  return bracket < 0 ? objectName : objectName.slice(0, bracket);
 }

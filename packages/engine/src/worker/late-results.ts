@@ -1,19 +1,21 @@
 import { loadRun } from '@provisio/store/internal';
-import { eventsIn } from '../api/run-view.js';
+import { eventsIn } from '../journal/run-view.js';
 import { newId } from '../ids.js';
-import { amend, type HeldObject } from '../journal/holdings.js';
+import { toStored, type StoredObject } from '../records/stored.js';
 import { Progress } from '../journal/progress.js';
 import type { Request } from '../journal/request.js';
 import { messageOf } from '../problem.js';
-import type { HeldRun } from '../run/held-run.js';
-import { persist } from './persist.js';
+import type { ActiveRun } from '../run/active-run.js';
+import { retryWhileTransient } from '../transient.js';
 
 /**
  * A worker that was frozen past its lease may have sent creates that its successor knows nothing of.
  * Its own writes are refused, so it queues a run that removes any twins. True if it queued one.
  */
-export async function reportLateResults(run: HeldRun, goOn: () => boolean): Promise<boolean> {
-  const late = [...run.writer.unconfirmed.values()].filter(({ kind }) => kind === 'resource');
+export async function reportLateResults(run: ActiveRun, goOn: () => boolean): Promise<boolean> {
+  const late = [...run.writer.unconfirmed.values()]
+    .map(toStored)
+    .filter(({ kind }) => kind === 'resource');
   if (late.length === 0) return false;
   const objects = late.map((object) => {
     const copy = {
@@ -23,7 +25,7 @@ export async function reportLateResults(run: HeldRun, goOn: () => boolean): Prom
       held: undefined,
       asked: undefined,
     };
-    return amend(copy, { lateKey: object.key });
+    return { ...copy, details: { ...copy.details, lateKey: object.key } };
   });
   const request: Request = { operation: 'reconcile', objects };
   const { store, logger } = run.services;
@@ -39,7 +41,7 @@ export async function reportLateResults(run: HeldRun, goOn: () => boolean): Prom
     bulk: false,
   };
   try {
-    await persist(() => store.submit(submission), goOn);
+    await retryWhileTransient(() => store.submit(submission), goOn);
     const message = 'These creates ended after the run was lost. A reconcile run looks for twins.';
     logger.warn({ ...fields, reconcile: submission.id }, message);
   } catch (error) {
@@ -52,7 +54,7 @@ export async function reportLateResults(run: HeldRun, goOn: () => boolean): Prom
 }
 
 /** Where our reply was lost and the successor sent the create again, a look-up shows only one. */
-async function reportHiddenTwins(run: HeldRun, late: HeldObject[]): Promise<void> {
+async function reportHiddenTwins(run: ActiveRun, late: StoredObject[]): Promise<void> {
   const uncertain = late.filter(({ status }) => status === 'uncertain');
   if (uncertain.length === 0) return;
   const { store, logger } = run.services;

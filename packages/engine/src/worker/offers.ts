@@ -1,4 +1,4 @@
-import type { Offer } from './dispatcher.js';
+import type { Offer } from '../config/dispatcher.js';
 
 export interface Delivery {
   offer: Offer;

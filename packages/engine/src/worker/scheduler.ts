@@ -2,9 +2,9 @@ import { advanceQueues, overdueRuns } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import { DatabaseClock } from '../clock.js';
 import { messageOf } from '../problem.js';
-import { Services } from '../run/services.js';
-import type { Offer } from './dispatcher.js';
-import { Hints } from './hints.js';
+import { Services } from '../execute/services.js';
+import type { Offer } from '../config/dispatcher.js';
+import { Hints } from '../hints.js';
 
 /** Later wake-ups are left to polling, so that a waiting run holds no memory. */
 const TIMED_WITHIN_MS = 2_000;

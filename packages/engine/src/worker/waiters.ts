@@ -1,9 +1,9 @@
 import { ProvisioError } from '@provisio/core';
 import { loadRun, restingRuns, Store } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
-import { noSuchRun, storedRunView, type Run } from '../api/run-view.js';
-import { Coalesced } from './coalesced.js';
-import { Hints } from './hints.js';
+import { noSuchRun, storedRunView, type Run } from '../journal/run-view.js';
+import { Coalesced } from '../coalesced.js';
+import { Hints } from '../hints.js';
 
 interface Waiter {
   resolve(run: Run): void;

@@ -1,16 +1,16 @@
 import { preloadGot } from '@provisio/http/internal';
-import { claimRuns, decode, isPassing, sweepPermits } from '@provisio/store/internal';
+import { claimRuns, decode, isTransient, sweepPermits } from '@provisio/store/internal';
 import type { ClaimedRun, ClaimRequest, WokenRun } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import { DatabaseClock } from '../clock.js';
 import type { Request } from '../journal/request.js';
 import { messageOf } from '../problem.js';
-import type { Claim } from '../run/held-run.js';
-import { Services } from '../run/services.js';
-import { Coalesced } from './coalesced.js';
-import type { DispatchTarget, Offer } from './dispatcher.js';
-import { HeldRuns } from './held-runs.js';
-import { Hints } from './hints.js';
+import type { Claim } from '../run/active-run.js';
+import { Services } from '../execute/services.js';
+import { Coalesced } from '../coalesced.js';
+import type { DispatchTarget, Offer } from '../config/dispatcher.js';
+import { ActiveRuns } from './active-runs.js';
+import { Hints } from '../hints.js';
 import { Offers, type Delivery } from './offers.js';
 import { Scheduler } from './scheduler.js';
 import { Slots } from './slots.js';
@@ -44,7 +44,7 @@ export class Worker {
   constructor(
     @inject(Services) private readonly services: Services,
     @inject(Scheduler) private readonly scheduler: Scheduler,
-    @inject(HeldRuns) private readonly held: HeldRuns,
+    @inject(ActiveRuns) private readonly held: ActiveRuns,
     @inject(Hints) private readonly hints: Hints,
   ) {
     this.slots = new Slots(services.settings.worker.concurrency);
@@ -222,7 +222,7 @@ export class Worker {
   }
 
   private report(error: unknown): void {
-    const level = isPassing(error) || this.state !== 'working' ? 'warn' : 'error';
+    const level = isTransient(error) || this.state !== 'working' ? 'warn' : 'error';
     this.services.logger[level]({ error: messageOf(error) }, 'Could not look for runs.');
   }
 }

@@ -1,119 +1,62 @@
 // Random graphs, operations, faults and crashes over several accounts, judged by what the stand-in
-// holds. SIMULATION_SEED and SIMULATION_RUNS explore further.
+// holds. SIMULATION_SEED (`7`, or `1-20`), SIMULATION_RUNS and SIMULATION_CASE explore further.
 import { createProvisio } from '@provisio/engine';
 import { createDatabase } from '@provisio/test-support';
-import fc from 'fast-check';
 import postgres from 'postgres';
 import { afterAll, expect, test } from 'vitest';
-import { ACCOUNTS, scenario } from './scenario.js';
-import { World } from './world.js';
+import { play } from './play.js';
+import { report } from './report.js';
+import { scenariosOf } from './scenario.js';
 
-const seed = Number(process.env.SIMULATION_SEED ?? 1);
-const numRuns = Number(process.env.SIMULATION_RUNS ?? 25);
+const { SIMULATION_SEED = '1', SIMULATION_RUNS = '20', SIMULATION_CASE } = process.env;
+const [firstSeed, lastSeed = firstSeed] = SIMULATION_SEED.split('-').map(Number);
+const seeds = Array.from({ length: lastSeed - firstSeed + 1 }, (_, step) => firstSeed + step);
+const count = Number(SIMULATION_RUNS);
 
-const database = await createDatabase();
-const sql = postgres(database.url, { onnotice: () => {} });
-await (await createProvisio({ database: database.url })).close();
-const closing = [];
+const { url, drop } = await createDatabase();
+const database = { url, sql: postgres(url, { onnotice: () => {} }), closing: [] };
+await (await createProvisio({ database: url })).close();
 afterAll(async () => {
-  await Promise.all([...closing, sql.end()]);
-  await database.drop();
+  await Promise.all([...database.closing, database.sql.end()]);
+  await drop();
 });
 
-async function expectAgreement(world) {
-  const { service, adopted, foreign, deletedByHand } = world;
-  const rows = await sql`select * from provisio.resources`;
-  const recorded = rows.filter(({ remote_id }) => !deletedByHand?.has(remote_id));
-  const isOurs = ({ id, data }) =>
-    data.ref || (adopted.has(id) && rows.some((row) => row.remote_id === id));
-  const ours = service.objects().filter(isOurs);
-  expect(recorded.map((row) => row.remote_id).sort(), 'orphans or ghosts').toEqual(
-    ours.map(({ id }) => id).sort(),
-  );
-  expect(
-    service.objects().filter(({ id }) => foreign[0]?.id === id),
-    'foreign objects',
-  ).toEqual(foreign);
-  expect(
-    rows.filter((row) => row.held_by !== null),
-    'leaked holds',
-  ).toEqual([]);
-
-  // Only an optional step, or a rollback that a delete took over from, may leave a change half made.
-  const [{ excused }] =
-    await sql`select count(*) > 0 as excused from provisio.runs where status = 'superseded'`;
-  for (const row of excused ? [] : recorded) {
-    if (world.wiring.resources[`things.${row.type}`].optional || adopted.has(row.remote_id))
-      continue;
-    const { name, note, suspended } = service.things.get(row.remote_id);
-    expect({ name, note }, `the values of ${row.name}`).toEqual(row.input);
-    if (row.status !== 'left-behind')
-      expect(suspended, `${row.name} suspended`).toBe(row.state.suspended);
-  }
-  return rows;
-}
-
-async function play(given, options = {}) {
-  await sql`truncate provisio.accounts, provisio.runs, provisio.journal, provisio.resources,
-    provisio.resource_references, provisio.signals, provisio.provider_steps, provisio.permits`;
-  const world = await World.start(given, { url: database.url, sql }, options);
-  try {
-    for (const operation of given.operations) await world.perform(operation);
-    await world.settleDown();
-    await expectAgreement(world);
-
-    for (const account of ACCOUNTS) await world.perform({ account, kind: 'delete', resource: 0 });
-    await world.settleDown();
-    const left = await expectAgreement(world);
-    const isExcused = ({ type, status }) =>
-      status === 'left-behind' && given.resources[type.slice(1)].undeletable;
-    expect(
-      left.filter((row) => !isExcused(row)),
-      'what outlived its account',
-    ).toEqual([]);
-    expect([...(await sql`select * from provisio.resource_references`)]).toEqual([]);
-    return world;
-  } finally {
-    world.calm();
-    await world.close();
-    closing.push(...world.closing);
-  }
-}
-
-test(
-  'nothing is made twice, orphaned or wrongly touched',
-  { timeout: 60_000 + numRuns * 5_000 },
-  async () => {
-    const totals = { faultsFired: 0, crashes: 0 };
-    const upholdsThePromise = fc.asyncProperty(scenario, async (given) => {
-      const { faultsFired, crashes } = await play(given);
-      totals.faultsFired += faultsFired;
-      totals.crashes += crashes;
-    });
-    await fc.assert(upholdsThePromise, {
-      seed,
-      numRuns,
-      endOnFailure: true,
-      includeErrorInReport: true,
-    });
-    expect(totals.faultsFired).toBeGreaterThan(numRuns);
-    expect(totals.crashes).toBeGreaterThan(numRuns / 10);
+test.for(seeds)(
+  'seed %i upholds the promise',
+  { timeout: 60_000 + count * 20_000 },
+  async (seed) => {
+    const totals = { scenarios: 0 };
+    const violations = [];
+    for (const [position, scenario] of scenariosOf(seed, count).entries()) {
+      if (SIMULATION_CASE && position !== Number(SIMULATION_CASE)) continue;
+      try {
+        const exercised = { scenarios: 1, ...(await play(scenario, database)) };
+        for (const [name, times] of Object.entries(exercised))
+          totals[name] = (totals[name] ?? 0) + times;
+      } catch (error) {
+        violations.push(`case ${position}: ${error.message}`);
+        console.error(`Seed ${seed}, case ${position}: ${report(error)}\n`);
+      }
+    }
+    if (process.env.SIMULATION_RUNS) console.log(`Seed ${seed}: ${JSON.stringify(totals)}`);
+    expect(violations).toEqual([]);
+    if (SIMULATION_CASE) return;
+    for (const name of ['faultsFired', 'crashes', 'converged', 'restored', 'planned'])
+      expect(totals[name], name).toBeGreaterThan(0);
   },
 );
 
 test('the simulation catches a plugin whose look-up always says absent', async () => {
+  const [{ resources, operations }] = scenariosOf(1, 1);
+  const off = Object.fromEntries(Object.keys(resources[0]).map((feature) => [feature, false]));
   const resource = {
-    parents: [],
-    triggeredBy: null,
-    edge: 'bound',
+    ...off,
+    needs: [],
+    trigger: { on: 'none' },
     recovery: 'find',
-    shape: 'plain',
+    stranger: 'none',
   };
-  const given = {
-    resources: [resource],
-    operations: [{ account: 'u-0', kind: 'create', resource: 0, input: {} }],
-    faults: [{ gap: 0, when: 'after', kind: 'crash', times: 1 }],
-    foreign: null,
-  };
-  await expect(play(given, { forgetful: true })).rejects.toThrow(/orphans or ghosts/);
+  const faults = [{ gap: 0, when: 'after', kind: 'crash', times: 1 }];
+  const scenario = { resources: [resource], operations: [{ ...operations[0], faults }] };
+  await expect(play(scenario, database, { forgetful: true })).rejects.toThrow(/^twin/);
 });

@@ -1,80 +1,181 @@
-import { thing, thingsPlugin } from '../fixtures/things.mjs';
+// A graph as a plugin and a host's config.
+import { createHash } from 'node:crypto';
+import { defineProvider, secret, z } from '@provisio/core';
 
-export const SETTLE_MS = 20;
+export const SETTLE_MS = 15;
+export const PASSWORD = 'the-simulated-password';
 
-/** A random graph as a plugin and a host's config. Edges only ever point to earlier resources. */
-export function wire(specs, { forgetful }) {
-  const definitions = {};
-  const resources = {};
-  const steps = {};
-  specs.forEach((spec, position) => {
-    const type = `r${position}`;
-    const isShared = spec.shape === 'shared';
-    const fits = (parent) => parent < position && (!isShared || specs[parent].shape === 'shared');
-    const parents = spec.parents.filter(fits);
-    const needs = Object.fromEntries(
-      parents.map((parent) => [
-        `r${parent}`,
-        { resource: `r${parent}`, movable: spec.edge === 'movable' },
-      ]),
-    );
-    const isBound = spec.edge !== 'host';
-    definitions[type] = {
-      ...methodsOf(type, spec, isBound, forgetful),
-      needs: isBound ? needs : {},
-    };
-    resources[`things.${type}`] = hostOptionsOf(spec, isBound ? {} : needs);
-    if (spec.triggeredBy !== null && spec.triggeredBy < position) {
-      const step = (steps[`things::create-r${spec.triggeredBy}`] ??= { onSuccess: [] });
-      step.onSuccess.push(`things::create-${type}`);
-    }
+export const typeOf = ({ name }) => name.replace('r', 't');
+export const stepOf = ({ action, name }) => `sim::${action ? name : `create-${name}`}`;
+export const declaredNeeds = ({ needs }) => needs.filter(({ edge }) => edge !== 'host');
+
+/**
+ * The needs whose objects it lives under at the service. What never goes would keep them there for
+ * good, and only `update` could tell the service of a parent that comes or goes.
+ */
+export function heldNeeds(spec) {
+  if (spec.action || spec.undeletable || spec.retain || spec.compensates) return [];
+  return spec.needs.filter(
+    ({ edge, optional, isCollection }) =>
+      edge === 'movable' || (edge === 'bound' && !optional && !isCollection),
+  );
+}
+
+/** The states that these needs stand for. */
+export function statesIn(states, needs) {
+  return needs.flatMap(({ parent, isCollection }) => {
+    const state = states[parent.name];
+    return isCollection ? Object.values(state ?? {}) : (state ?? []);
   });
-  return { plugins: [thingsPlugin(definitions)], resources, steps };
 }
 
-function methodsOf(type, spec, isBound, forgetful) {
-  const plain = thing(type);
-  // The stand-in refuses to delete a parent, so only objects that go in good order name theirs.
-  const namesParents =
-    isBound && !spec.undeletable && !(spec.edge === 'movable' && spec.shape === 'optional');
-  const withParents = (method) => (context) =>
-    method({ ...context, needs: namesParents ? context.needs : {} });
-  const present = async ({ http, input }) => {
-    const [state] = await http.get(type, { query: { name: input.name } });
-    return state ? { is: 'present', state } : { is: 'absent' };
-  };
-  const find = { find: plain.find, 'look-first': present, none: undefined }[spec.recovery];
-  return {
-    settleMs: SETTLE_MS,
-    create: withParents(plain.create),
-    update: withParents(plain.update),
-    find: forgetful ? () => ({ is: 'absent' }) : find,
-    lookFirst: spec.recovery === 'look-first',
-    deleteFirst: spec.deleteFirst,
-    delete: spec.undeletable ? { impossible: 'No such call.' } : plain.delete,
-  };
-}
-
-function hostOptionsOf({ shape }, needs) {
-  const own = ({ account, item = '', needs: states }) => {
-    const parents = Object.keys(needs).map((alias) => states[alias]?.id);
+/** What the host asks of an object. */
+export function mappingOf(spec) {
+  return ({ account, item, needs }) => {
+    const { name, note, company, password } = account.input;
+    const owner = spec.shared ? company : spec.contested ? 'anyone' : account.id;
+    const plain = { name: [owner, spec.shared ? '' : name, item].filter(Boolean).join('-'), note };
+    const [parent] = statesIn(needs, spec.needs.slice(0, 1));
+    const transforms = {
+      plain: () => ({}),
+      id: () => ({ note: `${note}-${parent.id}` }),
+      hash: () => ({ note: createHash('sha256').update(parent.id).digest('hex').slice(0, 8) }),
+      upper: () => ({ code: `x-${parent.id}`.toUpperCase() }),
+      branch: () => ({ code: parent.region === 'eu' || parent.region === 'us' ? 'X-T0' : 'none' }),
+      slug: () => ({ name: `${plain.name}-${parent.slug}` }),
+    };
     return {
-      name: `${account.id} ${account.input.name ?? 'ada'}${item}`,
-      note: [account.input.note, ...parents].join(),
+      ...plain,
+      by: spec.shared ? 'everyone' : account.id,
+      password: spec.secret ? password : undefined,
+      ...(parent && transforms[spec.mapping]()),
     };
   };
-  const company = ({ account }) => account.input.company ?? 'acme';
-  const shared = (context) => ({
-    name: company(context),
-    note: context.account.input.note ?? undefined,
+}
+
+function methodsOf(spec, { forgetful }) {
+  const type = typeOf(spec);
+  const input = z.object({
+    name: z.string(),
+    note: z.string(),
+    by: z.string(),
+    code: z
+      .string()
+      .regex(/^X-T\d+$/)
+      .optional(),
+    ...(spec.secret && { password: secret() }),
   });
-  return {
-    needs,
-    input: shape === 'shared' ? shared : own,
-    shared: shape === 'shared' ? company : undefined,
-    each: shape === 'each' ? ({ account }) => account.input.items ?? ['x'] : undefined,
-    when: shape === 'when' ? ({ account }) => account.input.paid ?? true : undefined,
-    optional: shape === 'optional',
-    waitFor: shape === 'waits' ? { signal: 'go' } : undefined,
+  const computed = { id: z.string(), slug: z.string(), region: z.string() };
+  const state = z.object({
+    ...computed,
+    name: z.string(),
+    note: z.string(),
+    suspended: z.boolean(),
+  });
+  const sign = ({ input }) => ({ 'x-account': input.by });
+  const bodyOf = ({ input, needs }) => ({
+    code: null,
+    ...input,
+    parents: statesIn(needs, heldNeeds(spec)).map(({ id }) => id),
+    // The plugin copies what its parents hold, with no mapping in between.
+    copied: statesIn(needs, heldNeeds(spec)).map(({ note }) => note),
+  });
+  const patch = (context, json) =>
+    context.http.patch([type, context.state.id], { json, headers: sign(context) });
+  const remove = (context) =>
+    context.http.delete([type, context.state.id], { headers: sign(context) });
+  const create = (context) =>
+    context.http.post(type, {
+      json: { ...bodyOf(context), ref: context.key },
+      headers: {
+        ...sign(context),
+        ...(spec.recovery === 'idempotent' && { 'idempotency-key': context.key }),
+      },
+    });
+  const namesakes = ({ http, input }) => http.get(type, { query: { name: input.name } });
+  const finders = {
+    async find(context) {
+      const found = await namesakes(context);
+      const ours = found.find(({ ref }) => ref === context.key);
+      if (ours) return { is: 'ours', state: ours };
+      const other = spec.deleteFirst ? found[0] : found.find(({ ref }) => !ref);
+      return other ? { is: 'foreign', state: other } : { is: 'absent' };
+    },
+    async 'look-first'(context) {
+      const [found] = await namesakes(context);
+      return found ? { is: 'present', state: found } : { is: 'absent' };
+    },
   };
+  const common = {
+    input,
+    state,
+    settleMs: SETTLE_MS,
+    needs: Object.fromEntries(declaredNeeds(spec).map(dependencyOf)),
+    idempotent: spec.recovery === 'idempotent' ? { forMs: 3_600_000 } : undefined,
+  };
+  const removal = spec.undeletable ? { impossible: 'No such call.' } : remove;
+  if (spec.action) return { ...common, rerun: spec.rerun, run: create, compensate: removal };
+  return {
+    ...common,
+    immutable: ['name'],
+    deleteFirst: spec.deleteFirst,
+    lookFirst: spec.recovery === 'look-first',
+    create,
+    find: forgetful ? () => ({ is: 'absent' }) : finders[spec.recovery],
+    read: ({ http, state }) => http.get([type, state.id]),
+    update: (context) => patch(context, bodyOf(context)),
+    delete: removal,
+    compensate: spec.compensates ? () => ({ kept: 'It is paused.' }) : undefined,
+    suspend: (context) => patch(context, { suspended: true }),
+    resume: (context) => patch(context, { suspended: false }),
+  };
+}
+
+function dependencyOf({ parent, edge, optional, all }) {
+  const options = {
+    optional,
+    all,
+    movable: edge === 'movable',
+    removeFirst: edge === 'removeFirst',
+  };
+  return [parent.name, { resource: parent.name, ...options }];
+}
+
+function hostOptionsOf(spec) {
+  return {
+    type: typeOf(spec),
+    needs: Object.fromEntries(spec.needs.filter(({ edge }) => edge === 'host').map(dependencyOf)),
+    input: mappingOf(spec),
+    shared: spec.shared ? ({ account, item }) => `${account.input.company} ${item}` : undefined,
+    each: spec.each ? ({ account }) => account.input.items : undefined,
+    when: spec.when ? ({ account }) => account.input.paid : undefined,
+    optional: spec.optional,
+    retain: spec.retain || undefined,
+    waitFor: spec.waits ? { signal: 'go' } : undefined,
+    ifPresent: spec.stranger === 'borrowed' ? 'use' : undefined,
+  };
+}
+
+/** The plugin has every type of `graph`. The config lists those that are `deployed`. */
+export function wire(graph, deployed, options) {
+  const definitions = (isAction) =>
+    Object.fromEntries(
+      graph
+        .filter(({ action }) => action === isAction)
+        .map((spec) => [typeOf(spec), methodsOf(spec, options)]),
+    );
+  const plugin = defineProvider({
+    id: 'sim',
+    config: z.object({ url: z.url(), worker: z.string() }),
+    http: ({ url, worker }) => ({ baseUrl: url, headers: { 'x-worker': worker } }),
+    resources: () => definitions(false),
+    actions: () => definitions(true),
+  });
+  const steps = {};
+  for (const spec of deployed.filter(({ trigger }) => trigger)) {
+    const triggers = (steps[stepOf(spec.trigger.of)] ??= { onSuccess: [], onFailure: [] });
+    triggers[spec.trigger.on === 'success' ? 'onSuccess' : 'onFailure'].push(stepOf(spec));
+  }
+  const resources = deployed.map((spec) => [`sim.${spec.name}`, hostOptionsOf(spec)]);
+  return { plugins: [plugin], resources: Object.fromEntries(resources), steps };
 }

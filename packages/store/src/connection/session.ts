@@ -28,7 +28,7 @@ function databaseCause(error: unknown): DatabaseError | undefined {
 }
 
 /** Whether the same query may well succeed later: a lost connection, a restart, a deadlock. */
-export function isPassing(error: unknown): boolean {
+export function isTransient(error: unknown): boolean {
   const cause = databaseCause(error);
   return !!cause && (!cause.sqlState || /^(08|40|53|55P03|57|25006)/.test(cause.sqlState));
 }

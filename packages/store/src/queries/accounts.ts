@@ -78,7 +78,8 @@ export function listAccounts(session: Session, { search, status, after, limit }:
 const SIGNAL = new Statement(sql`
   insert into provisio.signals (account_id, name, payload)
   values (${text('account')}, ${text('name')}, ${json('payload')})
-  on conflict (account_id, name) do update set payload = excluded.payload, created_at = now()
+  on conflict (account_id, name) do update set payload = excluded.payload, created_at = now(),
+    earlier_payload = signals.payload, earlier_at = signals.created_at
     where exists (
       select from provisio.runs
       where account_id = signals.account_id and finished_at is null and operation = 'delete'

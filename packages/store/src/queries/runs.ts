@@ -98,7 +98,18 @@ const WITHDRAW = new Statement(sql`
   with withdrawn as (
     update provisio.runs set status = 'rolled-back', finished_at = now(), wake_at = null
     where id = ${text('id')} and fence = 0 and finished_at is null
-    returning id, account_id
+    returning id, account_id, operation, created_at
+  ), put_back as (
+    -- A signal that was sent again behind this delete gives way to the first, unless behind another too.
+    update provisio.signals s set payload = earlier_payload, created_at = earlier_at, earlier_at = null
+    from withdrawn w
+    where s.account_id = w.account_id and w.operation = 'delete'
+      and w.created_at between earlier_at and s.created_at
+      and not exists (
+        select from provisio.runs other
+        where other.account_id = w.account_id and other.id <> w.id and other.operation = 'delete'
+          and other.request ->> 'target' is null and other.status <> 'rolled-back'
+          and other.created_at between earlier_at and s.created_at)
   ), journalled as (
     insert into provisio.journal (run_id, sequence, events)
     select id, 0, ${text('events')}::json from withdrawn

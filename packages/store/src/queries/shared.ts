@@ -5,12 +5,12 @@ import { Statement, type Session } from '../connection/session.js';
 import { json, text, texts } from './fragments.js';
 import { objectJson, type ObjectRow } from './objects.js';
 
-export interface LockedObject {
+export interface SharedRow {
   object: ObjectRow;
   heldBy: string | null;
 }
 
-const RESERVE = new Statement<LockedObject>(sql`
+const RESERVE = new Statement<SharedRow>(sql`
   insert into provisio.resources as o (key, name, provider, type, kind, status, input, version,
     needs, details, shared_key, held_by)
   select key, ${text('resource')}, provider, type, kind, status, input, version, needs, details,
@@ -28,16 +28,17 @@ export async function reserveShared(
   account: string,
   resource: string,
   object: ObjectRow,
-): Promise<LockedObject> {
+): Promise<SharedRow> {
   const rows = await session.run(RESERVE, { account, resource, object: JSON.stringify(object) });
-  return rows[0] as LockedObject;
+  return rows[0] as SharedRow;
 }
 
-const LOCK = new Statement<LockedObject>(sql`
+const LOCK = new Statement<SharedRow>(sql`
   select ${objectJson} as object, held_by as "heldBy" from provisio.resources o
   where key = ${text('key')} for update`);
 
-export async function lockShared(session: Session, key: string) {
+/** The object's row, which no other transaction can then change. */
+export async function selectShared(session: Session, key: string) {
   return (await session.run(LOCK, { key }))[0];
 }
 
@@ -52,7 +53,7 @@ export async function isUsedByOthers(session: Session, account: string, key: str
 const TAKE_HOLD = new Statement(sql`
   update provisio.resources set held_by = ${text('account')} where key = ${text('key')}`);
 
-export async function holdShared(session: Session, account: string, key: string): Promise<void> {
+export async function lockShared(session: Session, account: string, key: string): Promise<void> {
   await session.run(TAKE_HOLD, { account, key });
 }
 

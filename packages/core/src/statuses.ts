@@ -1,0 +1,32 @@
+// The one list of each set of statuses. It imports nothing, so the console can bundle it.
+
+/** Provisio starts a `reconcile` itself, for what a worker made after losing its lease. */
+export const OPERATIONS = [
+  'create',
+  'update',
+  'suspend',
+  'resume',
+  'delete',
+  'repair',
+  'adopt',
+  'reconcile',
+] as const;
+
+export const RUN_STATUSES = [
+  'queued',
+  'running',
+  'waiting',
+  'needs-attention',
+  'succeeded',
+  'rolled-back',
+  'superseded',
+] as const;
+
+export const ACCOUNT_STATUSES = [
+  'provisioning',
+  'active',
+  'suspended',
+  'rolled-back',
+  'deleted',
+  'needs-attention',
+] as const;

@@ -1,0 +1,70 @@
+import {
+  type HttpError,
+  ProvisioError,
+  StepError,
+  type InputIssue,
+  type Outcome,
+} from '@provisio/core';
+import { isTransient } from '@provisio/store/internal';
+import { messageOf, type Problem } from '../problem.js';
+
+interface FailureFacts {
+  code?: string;
+  retryAfterMs?: number;
+  /** It is no fault of the step's, so it uses up no attempt. */
+  excused?: boolean;
+  issues?: InputIssue[];
+  reply?: Problem['reply'];
+}
+
+/** Why an attempt did not get its step done. */
+export class StepFailure extends Error {
+  readonly code: string;
+  /** An earlier request of the same call went through, so part of it has taken effect. */
+  afterWrite = false;
+
+  constructor(
+    readonly outcome: Outcome,
+    message: string,
+    readonly facts: FailureFacts = {},
+  ) {
+    super(message);
+    this.code = facts.code ?? outcome;
+  }
+
+  as(outcome: Outcome, code?: string): StepFailure {
+    return new StepFailure(outcome, this.message, { ...this.facts, code });
+  }
+}
+
+export const refusal = (code: string, message: string) =>
+  new StepFailure('refused', message, { code });
+
+export const outcomeOf = (thrown: unknown) =>
+  thrown instanceof StepFailure ? thrown.outcome : undefined;
+
+/** `otherwise` is what a throw means when it does not say. */
+export function toFailure(thrown: unknown, otherwise: Outcome): StepFailure {
+  if (thrown instanceof StepFailure) return thrown;
+  const message = messageOf(thrown);
+  if (thrown instanceof StepError) {
+    const { status, body } = thrown as Partial<HttpError>;
+    const reply = status === undefined ? undefined : { status, body };
+    return new StepFailure(thrown.code, message, { retryAfterMs: thrown.retryAfterMs, reply });
+  }
+  if (otherwise === 'unknown') return new StepFailure('unknown', message);
+  if (isTransient(thrown))
+    return new StepFailure('try-later', message, { code: 'database', excused: true });
+  const facts = thrown instanceof ProvisioError ? { code: thrown.code, issues: thrown.issues } : {};
+  return new StepFailure(otherwise, message, facts);
+}
+
+/** Ends an attempt that has done nothing, and leaves no trace in the journal. */
+export class Postponed extends Error {
+  constructor(readonly until: number) {
+    super();
+  }
+}
+
+/** The run is another worker's now, or may be. Nothing more is written or sent for it here. */
+export class LeaseLost extends Error {}

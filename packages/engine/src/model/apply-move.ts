@@ -1,0 +1,327 @@
+// The only code that changes a record.
+import type { Change, ResourceChange, StepEventBody } from '../journal/events.js';
+import { copyOf, edgesOutside, isCurrent, isLeft } from '../records/record.js';
+import { remoteIdOf, type Copy, type ObjectRecord, type Presence } from '../records/record.js';
+import type { RecordChanges, Records } from '../records/records.js';
+import { toStored } from '../records/stored.js';
+import { changedFields, fieldOf, isRecord, isSame } from '../values.js';
+import type { Move, MoveOf, Reply, Result } from './move.js';
+
+/** What a move comes to: changed records, and the journal's event if it has one. */
+export interface Applied extends RecordChanges {
+  event?: StepEventBody;
+}
+
+const MADE = ['present', 'missing', 'stranded', 'left-behind'] as const;
+
+/** What an object's presence must be for each move. Those not listed take any. */
+const LEGAL: Partial<Record<Move['do'], readonly Presence['is'][]>> = {
+  mark: ['present', 'missing', 'stranded'],
+  settle: ['uncertain'],
+  'take-up': ['uncertain'],
+  join: ['reserved'],
+  create: ['reserved', 'uncertain', 'present'],
+  adopt: ['reserved'],
+  update: MADE,
+  relink: MADE,
+  suspend: ['present'],
+  resume: ['present'],
+  restore: MADE,
+  delete: MADE,
+};
+
+export const EFFECTS = { update: 'updated', suspend: 'suspended', resume: 'resumed' } as const;
+
+function illegal(move: Move, why: string): Error {
+  return new Error(`Illegal move: ${move.do} ${why}.`);
+}
+
+/** Pure: it gives the changes, and leaves `records` as they are. An illegal move throws. */
+export function applyMove(records: Records, move: Move, result: Result = { is: 'done' }): Applied {
+  if (move.do === 'skip') return { event: { type: 'skipped', why: move.why, note: move.note } };
+  if (move.do === 'wait' || move.do === 'read') return {};
+  const { record } = move;
+  if (LEGAL[move.do]?.includes(record.presence.is) === false) {
+    throw illegal(move, `of ${record.name}, which is ${record.presence.is}`);
+  }
+  const applied = transition(records, move, result);
+  if (applied) return applied;
+  throw illegal(move, `of ${record.name} cannot end as ${result.is}`);
+}
+
+/** Undefined for a result that the move cannot have. */
+function transition(
+  records: Records,
+  move: Exclude<Move, { do: 'skip' | 'wait' | 'read' }>,
+  result: Result,
+): Applied | undefined {
+  const { record } = move;
+  if (move.do === 'settle') return settled(record, result);
+  if (move.do === 'create') return created(records, move, result);
+  if (result.is === 'stored') {
+    if (move.do === 'join') return joined(records, move, result.record);
+    if (move.do !== 'lock' && move.do !== 'release') return undefined;
+    const change: Change = move.do === 'lock' ? move.change : { verb: 'record', key: record.key };
+    return reserving(asOurs(result.record, record), change);
+  }
+  if (result.is === 'kept' && move.do === 'delete') {
+    const isCompensated = move.method === 'compensate';
+    return left(withReply(record, result.reply), result.reason, isCompensated);
+  }
+  if (result.is !== 'done') return undefined;
+
+  switch (move.do) {
+    case 'lock':
+      return undefined;
+    case 'mark':
+      return { puts: [unlocked({ ...record, presence: { is: move.as, copy: copyIn(record) } })] };
+    case 'take-up':
+      return { event: { type: 'reserved', change: move.change } };
+    case 'join':
+      return reserving(record, move.change);
+    case 'release':
+      return { event: done(record, 'released'), puts: [unlocked(record)], drops: [record] };
+    case 'adopt':
+      return result.reply && adopted(records, move, result.reply);
+    case 'update':
+    case 'relink':
+      return updated(records, move, result.reply);
+    case 'suspend':
+    case 'resume':
+      return toggled(move, result.reply);
+    case 'restore':
+      return restored(move, result.reply);
+    case 'delete': {
+      const effect = record.kind === 'resource' ? 'deleted' : undefined;
+      return { event: done(record, effect, result.leftBehind), drops: [record] };
+    }
+    case 'forget':
+      return forgotten(records, move);
+    case 'leave':
+      return left(record, move.reason, false);
+    case 'discard':
+      return { drops: [record] };
+    case 'retire':
+      return { puts: [{ ...record, use: move.as }] };
+    case 'reinstate':
+      return { puts: [{ ...record, use: 'wanted' }] };
+    case 'stop':
+      return stopped(move);
+  }
+}
+
+function done(record: ObjectRecord, effect?: ResourceChange, leftBehind?: string, change?: Change) {
+  return { type: 'done', change, effect, remoteId: remoteIdOf(record), leftBehind } as const;
+}
+
+const copyIn = (record: ObjectRecord) => copyOf(record) as Copy;
+
+function withCopy(record: ObjectRecord, copy: Copy): ObjectRecord {
+  return { ...record, presence: { ...record.presence, copy } as Presence };
+}
+
+function withReply(record: ObjectRecord, reply: Reply | undefined): ObjectRecord {
+  if (!reply) return record;
+  const copy = copyIn(record);
+  const firstId = copy.firstId ?? (reply.remoteId === copy.remoteId ? undefined : copy.remoteId);
+  return withCopy(record, { ...copy, ...reply, firstId });
+}
+
+function made(record: ObjectRecord, { state, remoteId }: Reply, madeAt?: number): ObjectRecord {
+  return { ...record, presence: { is: 'present', copy: { state, remoteId, madeAt } } };
+}
+
+function unlocked(record: ObjectRecord): ObjectRecord {
+  const { sharing } = record;
+  return sharing?.locked ? { ...record, sharing: { ...sharing, locked: false } } : record;
+}
+
+function reserving(record: ObjectRecord, change: Change): Applied {
+  const sharing = record.sharing && { ...record.sharing, locked: true };
+  return { event: { type: 'reserved', change }, puts: [{ ...record, sharing }] };
+}
+
+/** A shared object as it is stored, with the account's own name for it and part in it. */
+function asOurs(stored: ObjectRecord, own: ObjectRecord): ObjectRecord {
+  const { name, resource, item, use, sharing } = own;
+  return { ...stored, name, resource, item, use, sharing };
+}
+
+/** The record that a change's object takes the place of. */
+function replacedBy(records: Records, change: Change, name: string): ObjectRecord[] {
+  const replaced = records.get(change.replaces);
+  // A shared object may have gone on to another item of the account since.
+  return replaced?.name === name ? [{ ...replaced, use: 'retired' }] : [];
+}
+
+function settled(record: ObjectRecord, result: Result): Applied | undefined {
+  if (result.is === 'absent') return { puts: [{ ...record, presence: { is: 'reserved' } }] };
+  if (result.is === 'done' && result.reply) {
+    const unconfirmed = result.differs ? { input: record.input } : undefined;
+    return { puts: [{ ...made(record, result.reply, result.at), unconfirmed }] };
+  }
+  if (result.is !== 'unknown') return undefined;
+  const earlier = record.presence.is === 'uncertain' ? record.presence.doubt : undefined;
+  const unusable = result.made && { made: true, reply: result.made.reply };
+  const doubt = { firstSentAt: result.sentAt, ...earlier, since: result.at, ...unusable };
+  return { puts: [{ ...record, presence: { is: 'uncertain', doubt } }] };
+}
+
+function created(records: Records, move: MoveOf<'create'>, result: Result): Applied | undefined {
+  const { record, change, trigger } = move;
+  if (result.is === 'unknown') return settled(record, result);
+  if (result.is !== 'done' && result.is !== 'borrowed') return undefined;
+  const present = result.reply ? made(record, result.reply, result.at) : record;
+  if (present.presence.is !== 'present') return undefined;
+  const isBorrowed = result.is === 'borrowed';
+  const ownership = isBorrowed ? 'borrowed' : record.ownership;
+  const effect = record.kind === 'action' ? undefined : isBorrowed ? 'linked' : 'created';
+  return {
+    event: done(present, effect, undefined, change),
+    puts: [
+      unlocked({ ...present, ownership, trigger }),
+      ...replacedBy(records, change, record.name),
+    ],
+  };
+}
+
+function joined(records: Records, { record, change }: MoveOf<'join'>, stored: ObjectRecord) {
+  const { key } = stored;
+  const own = records.get(key);
+  const object = asOurs(stored, record);
+  // It was left behind, or a superseded run of this account was making or removing it.
+  if (stored.presence.is === 'left-behind' || stored.sharing?.locked) {
+    const use = stored.sharing?.locked ? 'retired' : 'wanted';
+    return reserving({ ...object, use }, { verb: 'record', key });
+  }
+  // If the account has it already, a rollback must put that record back, and not remove the object.
+  const { replaces } = change;
+  const linked: Change = own
+    ? { verb: 'record', key, replaces, before: toStored(own) }
+    : { ...change, key };
+  return {
+    event: done(object, 'linked', undefined, linked),
+    puts: [object, ...replacedBy(records, change, record.name)],
+  } satisfies Applied;
+}
+
+function adopted(records: Records, move: MoveOf<'adopt'>, reply: Reply): Applied {
+  const ownership = move.deletable ? move.record.ownership : 'adopted';
+  const record = unlocked({ ...made(move.record, reply), ownership });
+  const superseded = records.sameObject(record, reply.remoteId).filter(isLeft);
+  return {
+    event: done(record, 'adopted', undefined, move.change),
+    puts: [record],
+    drops: superseded,
+  };
+}
+
+/** A suspension that was lifted by hand must go on showing as drift, so an update does not copy that. */
+function keepingSuspension(record: ObjectRecord, change: Change, reply: Reply): Reply {
+  const { state, suspension } = copyIn(record);
+  if (!suspension || change.state !== undefined || !isRecord(reply.state)) return reply;
+  const asked = changedFields(record.input, change.input);
+  const lifted = suspension.fields
+    .filter((field) => !asked.includes(field))
+    .filter((field) => isSame(fieldOf(reply.state, field), fieldOf(suspension.state, field)));
+  const kept = Object.fromEntries(lifted.map((field) => [field, fieldOf(state, field)]));
+  return { ...reply, state: { ...reply.state, ...kept } };
+}
+
+function updated(records: Records, move: MoveOf<'update' | 'relink'>, reply?: Reply): Applied {
+  const { record, change, config } = move;
+  const { input, needs = [], version = record.version } = change;
+  const isCalled = move.do === 'update';
+  const copy = copyIn(withReply(record, reply && keepingSuspension(record, change, reply)));
+  const isConfigs = record.ownership === 'own' || record.ownership === 'retained';
+  const configured = config.retain ? 'retained' : 'own';
+  const changed: ObjectRecord = {
+    ...record,
+    presence:
+      record.presence.is === 'left-behind'
+        ? { is: 'present', copy }
+        : ({ ...record.presence, copy } as Presence),
+    ownership: isConfigs && config.retain !== undefined ? configured : record.ownership,
+    sharing: record.sharing && { ...record.sharing, locked: false, asked: { version, input } },
+    use: 'wanted',
+    input: isCalled ? input : record.input,
+    needs,
+    unconfirmed: isCalled ? undefined : record.unconfirmed,
+    listed: record.listed || config.listed,
+  };
+  const effect = !isCurrent(record) ? 'linked' : isCalled ? 'updated' : undefined;
+  return {
+    event: done(changed, effect, move.leftBehind, change),
+    puts: [changed, ...replacedBy(records, change, record.name)],
+  };
+}
+
+function toggled(move: MoveOf<'suspend' | 'resume'>, reply?: Reply): Applied {
+  const before = copyIn(move.record);
+  const copy = copyIn(withReply(move.record, reply));
+  const fields = changedFields(before.state, copy.state);
+  const state = Object.fromEntries(fields.map((field) => [field, fieldOf(before.state, field)]));
+  const suspension = move.do === 'resume' ? undefined : (before.suspension ?? { fields, state });
+  const record = withCopy(move.record, { ...copy, suspension });
+  return { event: done(record, EFFECTS[move.do], undefined, move.change), puts: [record] };
+}
+
+function restored({ record, before, undo, lasts }: MoveOf<'restore'>, reply?: Reply): Applied {
+  // An undoing that returns nothing has brought the old state back, unless part of the change lasts.
+  const { suspension } = copyIn(before);
+  const copy = undo && !lasts ? copyIn(before) : { ...copyIn(record), suspension };
+  const wasLeft = before.presence.is === 'left-behind' ? before.presence : undefined;
+  const presence = { ...(wasLeft ?? record.presence), copy } as Presence;
+  const unconfirmed = undo?.method === 'update' ? undefined : before.unconfirmed;
+  const back = unlocked(withReply({ ...before, presence, unconfirmed }, reply));
+  const reason = [wasLeft?.reason, lasts].filter(Boolean).join(' ') || undefined;
+  const effect = wasLeft ? 'left-behind' : undo && EFFECTS[undo.method];
+  return { event: done(back, effect, reason), puts: [back] };
+}
+
+function forgotten(records: Records, { record, leftBehind, note }: MoveOf<'forget'>): Applied {
+  if (note) return { event: { type: 'skipped', why: 'unchanged', note }, drops: [record] };
+  const effect = record.kind === 'resource' && copyOf(record) ? 'released' : undefined;
+  const applied = { event: done(record, effect, leftBehind), drops: [record] };
+  // A record that borrowed the account's own object becomes its owner when the first record goes.
+  const heir = records.heirOf(record);
+  if (heir?.ownership !== 'borrowed' || record.ownership === 'borrowed') return applied;
+  const marker = record.marker ?? { key: record.key, late: false };
+  return { ...applied, puts: [{ ...heir, ownership: record.ownership, marker }] };
+}
+
+/** Keeps the record of an object that stays, out of the account's use. */
+function left(record: ObjectRecord, reason: string, isCompensated: boolean): Applied {
+  const { presence: was } = record;
+  const compensated = isCompensated || (was.is === 'left-behind' && was.compensated);
+  // A stranded object has a successor under its shared key, so it is never to be reused.
+  const presence: Presence =
+    'copy' in was && was.is !== 'stranded'
+      ? { is: 'left-behind', copy: was.copy, reason, compensated }
+      : { is: 'abandoned', reason, remoteId: remoteIdOf(record) };
+  const stays = unlocked({ ...record, presence, use: 'wanted' });
+  // A shared one stays on record without this account's reference.
+  return {
+    event: done(stays, 'left-behind', reason),
+    puts: [stays],
+    drops: record.sharing ? [stays] : [],
+  };
+}
+
+function stopped({ record, unsure }: MoveOf<'stop'>): Applied {
+  if (record.presence.is === 'reserved') return { drops: [record] };
+  // Nobody may join what may not exist.
+  if (record.presence.is === 'uncertain') return {};
+  if (unsure?.verb === 'update') {
+    const earlier = record.unconfirmed;
+    const input =
+      isRecord(earlier?.input) && isRecord(unsure.input)
+        ? { ...earlier.input, ...unsure.input }
+        : unsure.input;
+    const edges = unsure.needs ?? [];
+    const needs = [...edges, ...edgesOutside(earlier?.needs ?? [], edges)];
+    return { puts: [unlocked({ ...record, unconfirmed: { input, needs } })] };
+  }
+  if (!record.sharing?.locked) return {};
+  return { puts: [unlocked(record)], drops: isLeft(record) ? [record] : [] };
+}

@@ -1,0 +1,148 @@
+// A run with no calls: the same stages and moves, each taken to succeed with a reply that is unknown.
+import { ProvisioError } from '@provisio/core';
+import type { StepEventBody } from '../journal/events.js';
+import type { StepProgress } from '../journal/progress.js';
+import { remoteIdOf, stateOf, type ObjectRecord } from '../records/record.js';
+import { changedFields, isRecord } from '../values.js';
+import { applyMove } from './apply-move.js';
+import { bindingOf, type RunContext } from './context.js';
+import type { Move, Reply, Result, Seen } from './move.js';
+import { nextMove } from './next-move.js';
+import { lastMaking, planNextStage, planTriggers } from './next-stage.js';
+import type { StagePlan } from './stage-plan.js';
+import { Awaited } from './unknown.js';
+
+/** Told of each move before it is applied. `unsure`: whether it happens rests on a reply. */
+export type Observer = (step: StepProgress, move: Move, unsure: boolean) => void;
+
+/** It changes its context's records, progress and signals, so give it copies of those. */
+export class DryRun {
+  /** The objects that may be replaced or may exist, by name. */
+  private readonly unsure = new Set<string>();
+
+  constructor(
+    private readonly context: RunContext,
+    private readonly observe?: Observer,
+    /** What has been read already. Any other read is taken to show our copy. */
+    private readonly seen: Seen = new Map(),
+  ) {}
+
+  /** Throws if a step that is sure to be reached has an input that is sure to be wrong. */
+  check(first: StagePlan): void {
+    const { context } = this;
+    const hasMoreToMake = () => lastMaking(context).some(({ skipped }) => skipped === 'deferred');
+    let next: StagePlan | undefined = first;
+    while (next) {
+      this.walk(next);
+      next = hasMoreToMake() ? planNextStage(context) : undefined;
+    }
+  }
+
+  /** Goes to the run's end, from `first` or else from where the run stands. */
+  play(first?: StagePlan): void {
+    const following = () => planNextStage(this.context) ?? planTriggers(this.context);
+    for (let next = first ?? following(); next; next = following()) this.walk(next);
+  }
+
+  private walk({ stage, steps, moves = [] }: StagePlan): void {
+    const { records, progress } = this.context;
+    for (const move of moves) records.apply(applyMove(records, move));
+    progress.apply({ type: 'stage', at: 0, stage, steps });
+    for (const step of progress.stages.at(-1)?.steps ?? []) {
+      const followsGuess = step.after.some(({ plan }) => this.unsure.has(plan.resource));
+      try {
+        while (step.endedAt === undefined)
+          this.move(step, followsGuess && step.plan.key === undefined);
+      } catch (error) {
+        if (!(error instanceof ProvisioError && (followsGuess || this.mayFail(step)))) throw error;
+        const problem = { code: error.code, message: error.message };
+        this.note(step, step.name, { type: 'failed', problem, tolerated: true });
+      }
+    }
+  }
+
+  /** An optional object that has failed before must not stand in the way of every later update. */
+  private mayFail(step: StepProgress): boolean {
+    const { task, resource } = step.plan;
+    if (step.stage === 'triggers') return true;
+    const isRetried =
+      task !== 'ensure' && task !== 'adopt' && !this.context.records.current(resource);
+    return isRetried && bindingOf(this.context, step).host.optional === true;
+  }
+
+  private move(step: StepProgress, followsGuess: boolean): void {
+    const { context, unsure } = this;
+    const { resource } = step.plan;
+    const chosen = nextMove(context, step, this.seen);
+    const move = (chosen.do === 'wait' && chosen.otherwise) || chosen;
+    const isUnsure = followsGuess || ('unsure' in move && move.unsure === true);
+    const replaces =
+      move.do === 'create' ? move.change.replaces : move.do === 'skip' && move.why === 'deferred';
+    if ((isUnsure && replaces) || (move.do === 'settle' && step.plan.task === 'remove'))
+      unsure.add(resource);
+    this.observe?.(step, move, isUnsure || unsure.has(resource));
+
+    const { event, ...changes } = applyMove(context.records, move, this.resultOf(step, move));
+    context.records.apply(changes);
+    const name = move.do === 'update' ? bindingOf(context, step).steps.update : step.name;
+    // Only a step that makes a call fires its triggers.
+    const isCall = event?.type === 'done' && 'change' in move && move.do !== 'relink';
+    if (isCall) this.note(step, name, { type: 'intent', change: move.change });
+    if (event) this.note(step, name, event);
+  }
+
+  private note({ index, plan }: StepProgress, name: string, event: StepEventBody): void {
+    this.context.progress.apply({ at: 0, step: index, name, resource: plan.resource, ...event });
+  }
+
+  /** A shared object is taken to have no other user, since only then is anything made or deleted. */
+  private resultOf(step: StepProgress, move: Move): Result | undefined {
+    switch (move.do) {
+      case 'wait':
+        this.context.signals.set(move.waitFor.signal, new Awaited());
+        return undefined;
+      case 'read':
+        this.seen.set(move.record.key, { is: 'present', state: stateOf(move.record) });
+        return undefined;
+      case 'lock':
+      case 'release':
+        return { is: 'stored', record: move.record };
+      case 'settle':
+        return step.plan.task === 'remove' ? madeOf(move.record) : { is: 'absent' };
+      case 'create':
+      case 'adopt':
+        return madeOf(move.record);
+      case 'update':
+        return { is: 'done', reply: replyToUpdate(move.record, move.change.input) };
+      default:
+        return undefined;
+    }
+  }
+}
+
+function madeOf({ input }: ObjectRecord): Result {
+  return { is: 'done', reply: { state: new Awaited({}, input), remoteId: undefined } };
+}
+
+const lettersOf = (value: unknown) =>
+  String(value)
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, '');
+
+/**
+ * An update leaves the fields of the input that it does not change, and the id unless that is made
+ * from one that it does. Whatever else the service computes may change.
+ */
+function replyToUpdate(record: ObjectRecord, input: unknown): Reply {
+  const state: unknown = stateOf(record);
+  const remoteId = remoteIdOf(record);
+  if (!isRecord(state) || !isRecord(input)) return { state: new Awaited(), remoteId };
+  const changed = changedFields(record.input, input);
+  const oldValues = changed.map((field) => lettersOf(record.input?.[field] ?? '')).filter(Boolean);
+  const keepsId = !oldValues.some((value) => lettersOf(remoteId).includes(value));
+  const stays = ([field, value]: [string, unknown]) =>
+    !changed.includes(field) &&
+    (Object.hasOwn(input, field) || (keepsId && (field === 'id' || String(value) === remoteId)));
+  const known = Object.fromEntries(Object.entries(state).filter(stays));
+  return { state: new Awaited(known, { ...state, ...input }), remoteId };
+}
