@@ -17,9 +17,46 @@ function mayImport(files, allowed, banned = []) {
   return { files: [files], rules: { 'no-restricted-imports': ['error', { patterns }] } };
 }
 
-const core = 'core(/internal)?';
+const core = 'core(/internal(/portable)?)?';
 const sql = ['^(postgres|drizzle-orm|@electric-sql)'];
 const http = ['^(got|node:https?|node:net)$'];
+
+/** The engine's folders, lowest first. Each imports only those before it, and the files of `ENGINE_BASE`. */
+const ENGINE_LAYERS = [
+  'config',
+  'plugins',
+  'wiring',
+  'secrets',
+  'records',
+  'journal',
+  'observe',
+  'limits',
+  'model',
+  'execute',
+  'run',
+  'worker',
+  'api',
+];
+const ENGINE_BASE = ['clock', 'coalesced', 'hints', 'ids', 'problem', 'transient', 'values'];
+
+function engineLayer(files, above) {
+  const config = mayImport(
+    `packages/engine/src/${files}`,
+    [core, 'store(/internal)?', 'http(/internal)?'],
+    [...sql, ...http],
+  );
+  const banned = [
+    ...(above ?? []).map((folder) => `${folder}/`),
+    '(container|create-provisio|index|provisio|start-up)\\.js',
+  ];
+  const message = "Imports between the engine's folders point down ENGINE_LAYERS.";
+  if (above)
+    config.rules['no-restricted-imports'][1].patterns.push({
+      regex: `^(\\.\\.?/)+(${banned.join('|')})`,
+      message,
+    });
+  return config;
+}
 
 export default defineConfig(
   globalIgnores(['**/dist', '**/.turbo', '**/.provisio']),
@@ -37,15 +74,15 @@ export default defineConfig(
   mayImport('packages/stand-in/src/**', []),
   mayImport('packages/store/src/**', [core], http),
   mayImport('packages/http/src/**', [core], sql),
-  mayImport(
-    'packages/engine/src/**',
-    [core, 'store(/internal)?', 'http(/internal)?'],
-    [...sql, ...http],
+  engineLayer('**'),
+  ...ENGINE_LAYERS.map((layer, index) =>
+    engineLayer(`${layer}/**`, ENGINE_LAYERS.slice(index + 1)),
   ),
+  engineLayer(`{${ENGINE_BASE}}.ts`, ENGINE_LAYERS),
   mayImport('packages/testing/src/**', [core, 'engine', 'http(/internal)?', 'stand-in']),
   mayImport('packages/bullmq/src/**', [core, 'engine']),
   mayImport('packages/server/src/**', [core, 'engine', 'console']),
-  mayImport('apps/console/src/**', ['engine']),
+  mayImport('apps/console/src/**', ['engine', 'core/internal/portable']),
   mayImport('packages/cli/src/**', [core, 'engine', 'server']),
   mayImport('plugins/*/src/**', ['core']),
   mayImport('plugins/*/src/fake/**', ['core', 'stand-in(/dns)?']),

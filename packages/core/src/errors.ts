@@ -39,6 +39,7 @@ export interface InputIssue {
 
 export interface ProvisioErrorOptions extends ErrorOptions {
   issues?: InputIssue[];
+  subject?: string;
 }
 
 /** Thrown by Provisio when it refuses a request, a config or a plugin. */
@@ -46,6 +47,8 @@ export class ProvisioError extends Error {
   override readonly name = 'ProvisioError';
   /** For a value that failed its schema. */
   declare readonly issues?: InputIssue[];
+  /** What that value is, such as "The input of crm.contact". */
+  declare readonly subject?: string;
 
   constructor(
     readonly code: ErrorCode,
@@ -54,6 +57,7 @@ export class ProvisioError extends Error {
   ) {
     super(message, options);
     if (options?.issues) this.issues = options.issues;
+    if (options?.subject) this.subject = options.subject;
     setBrands(this, ['provisio']);
   }
 

@@ -10,6 +10,5 @@ export type { WiredResource } from './tree/resolve.js';
 export { order, type GraphNode } from './tree/order.js';
 export { reach, removalOrder, type Holder } from './tree/removal.js';
 export { unknownName } from './tree/unknown-name.js';
-export { parseJson, writeJson } from './json.js';
 export { mergePatch } from './rest/patch.js';
-export { ACCOUNT_STATUSES, OPERATIONS, RUN_STATUSES } from './statuses.js';
+export * from './portable.js';

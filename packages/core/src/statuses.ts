@@ -1,4 +1,4 @@
-// The one list of each set of statuses. It imports nothing, so the console can bundle it.
+// The one list of each set of statuses.
 
 /** Provisio starts a `reconcile` itself, for what a worker made after losing its lease. */
 export const OPERATIONS = [

@@ -18,6 +18,8 @@ export interface Problem {
   issues?: InputIssue[];
   /** The service's reply. A body of more than 2,000 characters is left out. */
   reply?: { status: number; body?: unknown };
+  /** A request could not be sent at all. */
+  unsent?: boolean;
 }
 
 export function messageOf(thrown: unknown): string {

@@ -1,3 +1,4 @@
+import { eventually } from '@provisio/test-support';
 import { expect, test } from 'vitest';
 import { chain, refuse, startHost } from './fixtures/host.js';
 
@@ -124,4 +125,27 @@ test('a shared child is still not replaced for one account that moves to another
   await provisio.create('things.b', { account: 'u-1', input: { company: 'acme' } });
   const moving = provisio.update({ account: 'u-1', input: { company: 'zeta' } });
   await expect(moving).rejects.toThrow(/which is shared/);
+});
+
+test('a delete lets go of a new parent that another account gave it as the delete began', async () => {
+  const { provisio, service, sql } = await loseParent(both, { b: movable });
+  // The delete has read the account, and its first commit waits for this lock on its own record.
+  const locking = await sql.reserve();
+  await locking`begin`;
+  await locking`select from provisio.resources where account_id = 'u-2' for update`;
+  const deletion = provisio.delete({ account: 'u-2' });
+  await eventually(
+    async () =>
+      (
+        await sql`select from pg_locks l join pg_stat_activity a using (pid)
+    where not granted and a.datname = current_database()`
+      ).length > 0,
+  );
+  await provisio.repair({ account: 'u-1' });
+  await locking`commit`;
+  locking.release();
+
+  expect((await deletion).status).toBe('succeeded');
+  await provisio.delete({ account: 'u-1' });
+  expect(service.held()).toEqual([]);
 });

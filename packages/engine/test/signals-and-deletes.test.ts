@@ -72,3 +72,18 @@ test('a signal sent between two deletes goes with the second', async () => {
   deleting.release();
   expect((await provisio.create('things.b', ada)).status).toBe('waiting');
 });
+
+test('a signal that was sent again behind a delete gives way to the first when that is cancelled', async () => {
+  const { provisio, service } = await startHost(chain, { resources });
+  const making = stall(service, /POST \/a/);
+  const first = await provisio.create('things.a', queued);
+  await making.arrived;
+  await provisio.signal(terms('old'));
+  const deletion = await provisio.delete({ account: 'u-1', wait: false });
+  await provisio.signal(terms('new'));
+  await provisio.runs.cancel(deletion.id);
+  making.release();
+  await provisio.runs.wait(first.id);
+  await provisio.create('things.b', ada);
+  expect(namesOfB(service)).toEqual(['old']);
+});

@@ -62,7 +62,8 @@ export class Transport {
 }
 
 // got hands Node some 30 options, nearly all unset here, and Node copies them several times. That
-// was about a fifth of a request's CPU time.
+// was about a fifth of a request's CPU time. This replaces a method that got does not document, so
+// its version is pinned, and a test checks that Node gets these options alone.
 function withFewNativeOptions(options: Options): Options {
   const { method, headers, agent, url } = options;
   const native = {

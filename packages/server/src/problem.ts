@@ -1,5 +1,6 @@
 import { ProvisioError, z, type ErrorCode } from '@provisio/core';
 import { STATUS_CODES } from 'node:http';
+import { issues } from './schemas/fields.js';
 
 const STATUS_OF_REFUSAL = {
   'invalid-request': 400,
@@ -47,6 +48,7 @@ export const problemDetails = z
     status: z.int(),
     code: z.string().describe('Stable. Later releases may add more.'),
     detail: z.string().describe('The cause, for a person to read.'),
+    issues,
   })
   .describe('An error, as in RFC 9457.');
 
@@ -64,7 +66,8 @@ export function describeError(
     return details(STATUS_OF_REFUSAL[error.code], error.code, error.message);
   }
   if (error instanceof ProvisioError) {
-    return details(STATUS_OF_ERROR[error.code] ?? 500, error.code, error.message);
+    const status = STATUS_OF_ERROR[error.code] ?? 500;
+    return { ...details(status, error.code, error.message), issues: error.issues };
   }
   report(error);
   return details(500, 'internal', "Something unexpected went wrong. The server's log has it.");

@@ -25,6 +25,7 @@ const TONES: Record<PlanStep['action'], Tone> = {
   suspend: 'warn',
   replace: 'bad',
   delete: 'bad',
+  compensate: 'undone',
   release: 'undone',
   leave: 'undone',
 };
@@ -62,7 +63,7 @@ export function PlanDialog({ operation, request, warning }: PlanDialogProps) {
 
 const isDestructive = ({ action }: PlanStep) => TONES[action] === 'bad';
 
-function PlanSteps({ steps, warnings }: Plan) {
+export function PlanSteps({ steps, warnings }: Plan) {
   const deletions = steps.filter(({ action }) => action === 'delete');
   // Every deletion has the same thing to say, so that is said once.
   const notes = new Set([...deletions.flatMap((step) => step.irreversible ?? []), ...warnings]);
@@ -72,11 +73,12 @@ function PlanSteps({ steps, warnings }: Plan) {
         <p class="muted">Nothing would change at any service.</p>
       ) : (
         <ol class="plan" aria-label="Plan">
-          {steps.map(({ action, resource, changes, irreversible }) => (
+          {steps.map(({ action, resource, changes, irreversible, conditional }) => (
             <li>
               <span class={`verb ${TONES[action]}`}>{labelOf(action)}</span>
               <div>
                 <strong>{resource}</strong>
+                {conditional && <span class="muted"> perhaps</span>}
                 <Changes of={changes} />
                 {irreversible && action !== 'delete' && (
                   <p class="muted">Cannot be undone. {irreversible}</p>

@@ -1,4 +1,4 @@
-import { parseJson } from './json.js';
+import { parseJson, writeJson } from './json.js';
 import { signOut, token } from './token.js';
 
 export type Query = Record<string, string | number | readonly string[] | undefined>;
@@ -39,6 +39,6 @@ export async function send<Reply>(
   { method = 'POST', key }: { method?: string; key?: string } = {},
 ): Promise<Reply> {
   const headers = { 'content-type': 'application/json', ...(key && { 'idempotency-key': key }) };
-  const response = await request(path, { method, headers, body: JSON.stringify(body) });
+  const response = await request(path, { method, headers, body: writeJson(body) });
   return parseJson(await response.text()) as Reply;
 }

@@ -1,3 +1,4 @@
+import { writeJson } from '../api/json.js';
 import { Field } from '../parts/fields.js';
 import type { FormField } from './schema.js';
 
@@ -28,7 +29,7 @@ export function SchemaFields({ fields }: { fields: FormField[] }) {
   );
 }
 
-const textOf = (value: unknown) => (typeof value === 'string' ? value : JSON.stringify(value));
+const textOf = (value: unknown) => (typeof value === 'string' ? value : writeJson(value));
 
 function Control({ kind, control, schema, isRequired, choices }: FormField) {
   const placeholder = schema.default === undefined ? '' : textOf(schema.default);

@@ -1,4 +1,4 @@
-import { isRecord } from '../api/json.js';
+import { isRecord, writeJson } from '../api/json.js';
 
 export interface FieldChange {
   field: string;
@@ -7,7 +7,7 @@ export interface FieldChange {
 }
 
 const textOf = (value: unknown) =>
-  typeof value === 'string' && value !== '' ? value : JSON.stringify(value);
+  typeof value === 'string' && value !== '' ? value : writeJson(value);
 
 function rowsOf(value: unknown, path: string[] = []): [string, unknown][] {
   const entries = isRecord(value) ? Object.entries(value) : [];
@@ -17,7 +17,7 @@ function rowsOf(value: unknown, path: string[] = []): [string, unknown][] {
 
 /** Any stored data, a field a row. */
 export function Data({ of, empty }: { of: unknown; empty: string }) {
-  const isEmpty = of === undefined || of === null || JSON.stringify(of) === '{}';
+  const isEmpty = of === undefined || of === null || writeJson(of) === '{}';
   if (isEmpty) return <p class="muted">{empty}</p>;
   return (
     <dl class="fields data">

@@ -2,7 +2,7 @@
 import { linkTo, type Route } from '../shell/route.js';
 import { labelOf } from './status.js';
 
-export function StatusFilter({ screen, query, statuses }: Route & { statuses: string[] }) {
+export function StatusFilter({ screen, query, statuses }: Route & { statuses: readonly string[] }) {
   return (
     <nav class="filter" aria-label="Filter by status">
       {[undefined, ...statuses].map((status) => (

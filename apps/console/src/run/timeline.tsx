@@ -109,7 +109,7 @@ function Attempts({ step, events }: { step: RunStep; events: StepEvent[] }) {
     at,
     label: status === 'running' ? `Attempt ${++attempt}` : labelOf(status),
     tone: status === 'running' ? 'quiet' : toneOf(status),
-    message: error && plainly(error).replace(`${step.name}: `, ''),
+    message: error && (error.detail ?? plainly(error)),
   }));
   const hidden = rows.length - MOST_EVENTS_SHOWN;
   return (

@@ -28,7 +28,11 @@ async function takeWayOut(run: Run, way: string, body: object): Promise<void> {
 export const retry = (run: Run) => takeWayOut(run, 'retry', attributionIn());
 
 const resolve = ({ run, step }: AtStep, form: FormData, answer: object) =>
-  takeWayOut(run, 'resolve', { step: step.resource, ...answer, ...attributionIn(form) });
+  takeWayOut(run, 'resolve', {
+    step: step.key ?? step.resource,
+    ...answer,
+    ...attributionIn(form),
+  });
 
 const canCancel = (run: Run) =>
   !run.finishedAt &&
@@ -109,28 +113,35 @@ export function NotCreatedDialog(at: AtStep) {
 export function AbandonDialog(at: AtStep) {
   const { run, step } = at;
   const does = (form: FormData) => resolve(at, form, { as: 'abandon' });
-  const plan = useRollbackPlan(run);
-  const rollsBack = step.stage === 'apply';
   return (
     <Dialog
       title={`Abandon ${step.resource}`}
       subject={run.account}
-      confirm={{ label: 'Abandon', isDangerous: true, isDisabled: !plan.data, does }}
+      confirm={{ label: 'Abandon', isDangerous: true, does }}
     >
       <p class="note warn">
         {step.inDoubt ? 'If it exists, it stays' : 'It stays as it is'} at the service, and is
         listed as left behind.
       </p>
-      {rollsBack ? (
-        <>
-          <p>The step then fails. Unless it is optional, the run is rolled back:</p>
-          <RollbackPlan plan={plan} />
-        </>
+      {step.stage === 'apply' ? (
+        <AfterAbandoning {...at} />
       ) : (
         <p>The run then goes on with its other steps.</p>
       )}
       <AttributionFields />
     </Dialog>
+  );
+}
+
+function AfterAbandoning({ run, step }: AtStep) {
+  const { data, error } = useRollbackPlan(run);
+  // What is abandoned is not undone.
+  const steps = data?.steps.filter(({ resource }) => resource !== step.resource) ?? [];
+  return (
+    <>
+      <p>The step then fails. Unless it is optional, the run is rolled back:</p>
+      <RollbackPlan plan={{ data: data && { ...data, steps }, error }} />
+    </>
   );
 }
 

@@ -6,16 +6,11 @@ import { announce } from '../parts/toast.js';
 /** The console has buttons where the engine's message names commands. */
 export const plainly = ({ summary, message }: Problem) => summary ?? message;
 
-/** The same, with a service's JSON reply cut down to its own words. The timeline keeps it whole. */
+/** A failed call as the service's own words, where it has any. The timeline keeps the whole. */
 export function briefly(problem: Problem): string {
-  return plainly(problem).replace(/(\{.*\})\.?/, (whole, json: string) => {
-    try {
-      const words = wordsIn(JSON.parse(json));
-      return words ? `“${words}”` : whole;
-    } catch {
-      return whole;
-    }
-  });
+  const { step, reply, code } = problem;
+  const words = code === 'refused' || code === 'conflict' ? wordsIn(reply?.body) : undefined;
+  return words ? `${step}: the service answered ${reply?.status}: “${words}”` : plainly(problem);
 }
 
 function wordsIn(reply: unknown): string | undefined {

@@ -1,3 +1,4 @@
+import { ACCOUNT_STATUSES } from '@provisio/core/internal/portable';
 import type { AccountSummary } from '@provisio/engine';
 import { useQuery, type List } from '../api/use-query.js';
 import { ActionButton } from '../parts/action-button.js';
@@ -7,15 +8,6 @@ import { Await } from '../parts/loading.js';
 import { labelOf, Status } from '../parts/status.js';
 import { Time } from '../parts/time.js';
 import { accountLink, go, linkTo, runLink, type Route } from '../shell/route.js';
-
-const STATUSES = [
-  'needs-attention',
-  'provisioning',
-  'active',
-  'suspended',
-  'rolled-back',
-  'deleted',
-];
 
 export function AccountsScreen({ query }: Pick<Route, 'query'>) {
   const { status, after } = query;
@@ -31,7 +23,7 @@ export function AccountsScreen({ query }: Pick<Route, 'query'>) {
           New account
         </ActionButton>
       </Heading>
-      <StatusFilter screen="accounts" query={query} statuses={STATUSES} />
+      <StatusFilter screen="accounts" query={query} statuses={ACCOUNT_STATUSES} />
       <Await for={page}>
         {({ items, next }) => (
           <>

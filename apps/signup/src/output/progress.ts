@@ -63,7 +63,7 @@ function setbackLine({ step, status, error }: StepEvent): Line | undefined {
   const name = step.padEnd(STEP_WIDTH);
   switch (status) {
     case 'polling':
-      return [yellow('… '), name, dim(error?.message.replace(`${step}: `, '') ?? 'not yet')];
+      return [yellow('… '), name, dim(error?.detail ?? 'not yet')];
     case 'retrying':
     case 'settling':
       return error?.code === 'unknown'

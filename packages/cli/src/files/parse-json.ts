@@ -1,3 +1,4 @@
+import { parseNumber } from '@provisio/core/internal/portable';
 import { parseTree, printParseErrorCode, type Node, type ParseError } from 'jsonc-parser';
 
 /** It gives a place and never quotes the text, which may hold a secret. */
@@ -32,10 +33,7 @@ function explain({ error, offset }: ParseError, text: string): string {
 function valueOf(node: Node, text: string): unknown {
   const { type, children = [], offset, length, value } = node;
   if (type === 'array') return children.map((child) => valueOf(child, text));
-  if (type === 'number') {
-    const digits = text.slice(offset, offset + length);
-    return /^-?\d+$/.test(digits) && !Number.isSafeInteger(value) ? BigInt(digits) : value;
-  }
+  if (type === 'number') return parseNumber(text.slice(offset, offset + length));
   if (type !== 'object') return value;
   const members = new Map<string, unknown>();
   for (const property of children) {

@@ -1,6 +1,6 @@
-import type { Provisio } from '@provisio/engine';
+import { concurrently } from '@provisio/core/internal/portable';
+import type { Provisio, ProvisioError } from '@provisio/engine';
 import { codeOf, messageOf } from '../refusal.js';
-import { concurrently } from './concurrently.js';
 import type { AccountRow, Fault } from './rows.js';
 
 const CHECKS_AT_ONCE = 16;
@@ -30,26 +30,26 @@ export async function checkRows(
       if (parsed.faults.length === 0) await provisio.plan.create(targets, { account, input });
     } catch (error) {
       if (!isRowsFault(error)) throw error;
-      faults.push(...faultsIn(messageOf(error), parsed));
+      faults.push(...faultsIn(error, parsed));
     }
     onChecked();
   });
   return faults.sort((a, b) => a.row - b.row);
 }
 
-/** The engine lists a schema's complaints as `field: complaint; field: complaint`. */
-function faultsIn(refusal: string, { row, columns }: AccountRow): Fault[] {
-  const [, subject, list] = /^(.*? is wrong): (.*)$/s.exec(refusal) ?? [];
-  if (list === undefined) return [{ row, message: refusal }];
-  return list.split(/; (?=[^\s:]+: )/).map((complaint) => {
-    const [, path = '', message = ''] = /^([^\s:]+): (.*)$/s.exec(complaint) ?? [];
+/** Each of a schema's complaints, in the column that gave its field. */
+function faultsIn(refusal: unknown, { row, columns }: AccountRow): Fault[] {
+  const { issues, subject } = refusal as ProvisioError;
+  if (!issues || !subject) return [{ row, message: messageOf(refusal) }];
+  return issues.map(({ path: parts, message, missing }) => {
+    const path = parts.join('.');
     const owner = [...columns.keys()].findLast(
       (name) => path === name || path.startsWith(`${name}.`),
     );
     const column = owner === undefined ? undefined : columns.get(owner);
-    const isEmpty = message.endsWith('received undefined');
-    if (owner === path) return { row, column, message: isEmpty ? 'A value is needed.' : message };
-    if (isEmpty && !column) return { row, message: `${subject}: no column gives ${path}.` };
-    return { row, column, message: `${subject}: ${complaint}` };
+    if (owner === path) return { row, column, message: missing ? 'A value is needed.' : message };
+    if (missing && !column)
+      return { row, message: `${subject} is wrong: no column gives ${path}.` };
+    return { row, column, message: `${subject} is wrong: ${path && `${path}: `}${message}` };
   });
 }

@@ -1,3 +1,4 @@
+import { parseNumber } from '@provisio/core/internal/portable';
 import { JsonFault, parseJson } from '../files/parse-json.js';
 import type { Fields, Schema } from './fields.js';
 
@@ -103,5 +104,5 @@ function asNumber(text: string, conversion: Conversion): number | bigint {
   const digits = decimal ? readings[decimal] : (point ?? comma);
   const value = Number(digits);
   if (!digits || !Number.isFinite(value)) throw new CellFault('Expected a number.');
-  return /^-?\d+$/.test(digits) && !Number.isSafeInteger(value) ? BigInt(digits) : value;
+  return parseNumber(digits);
 }

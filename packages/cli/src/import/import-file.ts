@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { format, parse, relative, resolve } from 'node:path';
+import { concurrently } from '@provisio/core/internal/portable';
 import type { Provisio } from '@provisio/engine';
 import { EXIT } from '../exit-codes.js';
 import type { Carrier } from '../host/carrier.js';
@@ -10,7 +11,6 @@ import { statusSymbol } from '../render/status.js';
 import { counted } from '../render/values.js';
 import { dim, red, yellow, type Line } from '../terminal/text.js';
 import { checkRows } from './check-rows.js';
-import { concurrently } from './concurrently.js';
 import { bar, withStatusLine } from './progress-bar.js';
 import { provisionRow, type Outcome } from './provision-row.js';
 import { failureLines, faultLines, MOST_FAULTS_SHOWN, tallyLine, type Tally } from './report.js';

@@ -10,7 +10,7 @@ export function eventLines(event: ProvisioEvent, subject = ''): Line[] {
   if (event.type === 'resource') return [];
   if (event.type === 'step') {
     const { step, resource, status, error } = event;
-    const why = error ? `: ${withoutAdvice(error).replace(`${step}: `, '')}` : '';
+    const why = error ? `: ${error.detail ?? withoutAdvice(error)}` : '';
     return [[start, `${stepLabel(step, resource)} `, statusWord(status), why]];
   }
   const { operation, run, status, intervention } = event;

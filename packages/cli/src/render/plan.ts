@@ -14,6 +14,7 @@ const MARKS: Record<Action, [symbol: string, tone: Tone]> = {
   resume: ['~', 'yellow'],
   replace: ['±', 'red'],
   delete: ['-', 'red'],
+  compensate: ['-', 'yellow'],
   release: ['-', 'yellow'],
   leave: ['=', 'yellow'],
 };
@@ -25,7 +26,7 @@ export function planLines({ account, operation, steps, warnings }: Plan): Line[]
   const replaced = new Set(
     steps.flatMap((step) => (step.action === 'replace' ? step.resource : [])),
   );
-  for (const { action, resource, changes, irreversible } of steps) {
+  for (const { action, resource, changes, irreversible, conditional } of steps) {
     const [symbol, tone] = MARKS[action];
     // That a deletion is for good needs no saying on every line.
     const note = irreversible && action !== 'delete' ? `  Not undoable: ${irreversible}` : '';
@@ -33,6 +34,7 @@ export function planLines({ account, operation, steps, warnings }: Plan): Line[]
     lines.push([
       { text: `  ${symbol} ${action.padEnd(width)} `, tone },
       resource,
+      conditional ? yellow('  perhaps') : '',
       dim(isOld ? '  the old one' : note),
     ]);
     lines.push(...changes.map((change) => ['      ', ...changeLine(change)]));

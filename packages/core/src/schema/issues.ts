@@ -31,5 +31,6 @@ export function toInputIssues(issues: readonly Issue[], value: unknown): InputIs
 export function invalidInput(subject: string, issues: readonly Issue[], value: unknown) {
   return new ProvisioError('invalid-input', `${subject} is wrong: ${describeIssues(issues)}`, {
     issues: toInputIssues(issues, value),
+    subject,
   });
 }

@@ -1,5 +1,5 @@
+import { concurrently } from '@provisio/core/internal';
 import { loadAccount } from '@provisio/store/internal';
-import pMap, { pMapIterable } from 'p-map';
 import { inject, injectable } from 'tsyringe';
 import { readState } from '../execute/results.js';
 import { Services } from '../execute/services.js';
@@ -33,7 +33,7 @@ export interface AccountDrift {
   resources: ResourceDrift[];
 }
 
-const AT_ONCE = { concurrency: 8 };
+const READS_AT_ONCE = 8;
 
 /** Compares local copies with the services. It writes nothing. */
 @injectable()
@@ -53,9 +53,9 @@ export class Drift {
   async *ofAll(): AsyncIterable<AccountDrift> {
     let after: string | undefined;
     do {
-      const page = await this.accounts.list({ after, limit: 200 });
+      const page = await this.accounts.list({ after, limit: 4 * READS_AT_ONCE });
       const live = page.items.filter(({ status }) => status !== 'deleted');
-      yield* pMapIterable(live, ({ id }) => this.ofAccount({ account: id }), AT_ONCE);
+      yield* await concurrently(live, READS_AT_ONCE, ({ id }) => this.ofAccount({ account: id }));
       after = page.next;
     } while (after !== undefined);
   }
@@ -99,10 +99,7 @@ export class Drift {
         status: 'unchecked',
         reason: vault.redact(messageOf(error)),
       }));
-    return pMap(
-      records.all.filter((record) => isCurrent(record) && record.kind === 'resource'),
-      tryOne,
-      AT_ONCE,
-    );
+    const inUse = records.all.filter((record) => isCurrent(record) && record.kind === 'resource');
+    return concurrently(inUse, READS_AT_ONCE, tryOne);
   }
 }

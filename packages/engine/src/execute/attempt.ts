@@ -156,7 +156,11 @@ export class Attempt implements CallSite {
     return wentAhead;
   }
 
-  problem(code: string, text: string, { issues, reply }: StepFailure['facts'] = {}): Problem {
+  problem(
+    code: string,
+    text: string,
+    { issues, reply, unsent }: StepFailure['facts'] = {},
+  ): Problem {
     const { vault } = this;
     const { step } = this.where;
     const detail = vault.redact(text);
@@ -169,6 +173,7 @@ export class Attempt implements CallSite {
     };
     if (issues) problem.issues = vault.redactIssues(issues);
     if (reply) problem.reply = { status: reply.status, body: vault.redactBody(reply.body) };
+    if (unsent) problem.unsent = true;
     return problem;
   }
 

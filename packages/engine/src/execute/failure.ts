@@ -1,10 +1,4 @@
-import {
-  type HttpError,
-  ProvisioError,
-  StepError,
-  type InputIssue,
-  type Outcome,
-} from '@provisio/core';
+import { HttpError, ProvisioError, StepError, type InputIssue, type Outcome } from '@provisio/core';
 import { isTransient } from '@provisio/store/internal';
 import { messageOf, type Problem } from '../problem.js';
 
@@ -15,6 +9,7 @@ interface FailureFacts {
   excused?: boolean;
   issues?: InputIssue[];
   reply?: Problem['reply'];
+  unsent?: boolean;
 }
 
 /** Why an attempt did not get its step done. */
@@ -49,8 +44,13 @@ export function toFailure(thrown: unknown, otherwise: Outcome): StepFailure {
   const message = messageOf(thrown);
   if (thrown instanceof StepError) {
     const { status, body } = thrown as Partial<HttpError>;
+    const unsent = thrown instanceof HttpError && status === undefined && thrown.code !== 'unknown';
     const reply = status === undefined ? undefined : { status, body };
-    return new StepFailure(thrown.code, message, { retryAfterMs: thrown.retryAfterMs, reply });
+    return new StepFailure(thrown.code, message, {
+      retryAfterMs: thrown.retryAfterMs,
+      reply,
+      unsent,
+    });
   }
   if (otherwise === 'unknown') return new StepFailure('unknown', message);
   if (isTransient(thrown))

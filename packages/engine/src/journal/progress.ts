@@ -72,6 +72,8 @@ export class Progress {
   readonly open = new Set<StepProgress>();
   /** Why the run is rolled back. */
   failure: Problem | undefined;
+  /** A delete has asked it to stop, and it is past the stage that can be rolled back. */
+  isSuperseded = false;
   declined: Problem | undefined;
   readonly received: { at: number; message: Message }[] = [];
 
@@ -93,6 +95,7 @@ export class Progress {
         return this.beginStage(event.stage, event.steps);
       case 'received':
         this.received.push({ at: event.at, message: event.message });
+        this.isSuperseded ||= event.message.type === 'stop' && this.stage !== 'apply';
         return;
       case 'failing':
         this.failure ??= event.problem;

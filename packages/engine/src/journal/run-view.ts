@@ -136,8 +136,8 @@ function leftBehindBy({ leftBehind, skipped, note, problem }: StepProgress): str
   return problem?.code === 'abandoned' ? problem.message : leftBehind;
 }
 
-function notUndone({ plan, endedAt }: StepProgress): string | undefined {
-  if (plan.task !== 'revert' || endedAt !== undefined) return undefined;
+function notUndone({ plan, status }: StepProgress): string | undefined {
+  if (plan.task !== 'revert' || status === 'done') return undefined;
   return 'A delete took over before its change was undone. If the delete leaves it, an update puts it back.';
 }
 

@@ -5,6 +5,8 @@ export type Next =
   /** Calls are in flight. Look again when one ends, or at this time. */
   | { do: 'await-calls'; until?: number }
   | { do: 'end-stage' }
+  /** These steps are left to the delete that takes over. With none, the run ends. */
+  | { do: 'hand-over'; steps: StepProgress[] }
   /** Nothing is in flight, so the run needs no worker until this time or until a message comes. */
   | { do: 'rest'; status: 'running' | 'waiting' | 'needs-attention'; until?: number };
 
@@ -19,6 +21,8 @@ export interface Activity {
 
 /** Which steps a run starts next, or how it rests. No I/O. */
 export function whatNext(progress: Progress, { busy, putOff }: Activity, now: number): Next {
+  const handOver = progress.isSuperseded ? handOverOf(progress, busy) : undefined;
+  if (handOver) return handOver;
   const isFailing = progress.failure !== undefined && progress.stage === 'apply';
   if (isFailing || progress.open.size === 0) {
     return busy.size > 0 ? { do: 'await-calls' } : { do: 'end-stage' };
@@ -55,4 +59,14 @@ export function whatNext(progress: Progress, { busy, putOff }: Activity, now: nu
   // A halted run that woke to poll for a lock would refuse every way out while it ran.
   if (isLockedOut) return { do: 'rest', status: 'needs-attention' };
   return { do: 'rest', status: isHalted ? 'needs-attention' : 'waiting', until: wake };
+}
+
+/** A delete may leave objects that a rollback has yet to put back, so those that can be come first. */
+function handOverOf({ steps, open }: Progress, busy: Activity['busy']): Next | undefined {
+  const canRevert = ({ plan, status, endedAt }: StepProgress) =>
+    plan.task === 'revert' && status !== 'halted' && endedAt === undefined;
+  if (!steps.some(canRevert))
+    return busy.size > 0 ? { do: 'await-calls' } : { do: 'hand-over', steps: [] };
+  const inTheWay = [...open].filter((step) => !canRevert(step) && !busy.has(step));
+  return inTheWay.length > 0 ? { do: 'hand-over', steps: inTheWay } : undefined;
 }

@@ -6,6 +6,7 @@ import type { RecordChanges, Records } from '../records/records.js';
 import { toStored } from '../records/stored.js';
 import { changedFields, fieldOf, isRecord, isSame } from '../values.js';
 import type { Move, MoveOf, Reply, Result } from './move.js';
+import { Awaited } from './unknown.js';
 
 /** What a move comes to: changed records, and the journal's event if it has one. */
 export interface Applied extends RecordChanges {
@@ -220,6 +221,7 @@ function adopted(records: Records, move: MoveOf<'adopt'>, reply: Reply): Applied
 function keepingSuspension(record: ObjectRecord, change: Change, reply: Reply): Reply {
   const { state, suspension } = copyIn(record);
   if (!suspension || change.state !== undefined || !isRecord(reply.state)) return reply;
+  if (reply.state instanceof Awaited) return reply;
   const asked = changedFields(record.input, change.input);
   const lifted = suspension.fields
     .filter((field) => !asked.includes(field))

@@ -2,7 +2,7 @@
 import { ProvisioError } from '@provisio/core';
 import type { StepEventBody } from '../journal/events.js';
 import type { StepProgress } from '../journal/progress.js';
-import { remoteIdOf, stateOf, type ObjectRecord } from '../records/record.js';
+import { isCurrent, remoteIdOf, stateOf, type ObjectRecord } from '../records/record.js';
 import { changedFields, isRecord } from '../values.js';
 import { applyMove } from './apply-move.js';
 import { bindingOf, type RunContext } from './context.js';
@@ -112,7 +112,11 @@ export class DryRun {
       case 'create':
       case 'adopt':
         return madeOf(move.record);
+      case 'relink':
       case 'update':
+        // What is to be reused may turn out to be gone, and be made again.
+        if (!isCurrent(move.record)) return madeOf(move.record);
+        if (move.do === 'relink') return undefined;
         return { is: 'done', reply: replyToUpdate(move.record, move.change.input) };
       default:
         return undefined;

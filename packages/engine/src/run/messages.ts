@@ -4,7 +4,7 @@ import type { StepEventBody } from '../journal/events.js';
 import type { StepProgress } from '../journal/progress.js';
 import type { Message } from '../journal/request.js';
 import { recordOf } from '../model/context.js';
-import { stopOf, type Result } from '../model/move.js';
+import { skip, stopOf, type Result } from '../model/move.js';
 import { retryWhileTransient } from '../transient.js';
 import type { ActiveRun } from './active-run.js';
 
@@ -15,8 +15,8 @@ export function cancellation({ by, reason }: { by?: string; reason?: string }) {
   };
 }
 
-/** Acts on the run's next unread message. Resolves with true when a delete takes over from the run. */
-export async function readMessage(run: ActiveRun): Promise<boolean> {
+/** Acts on the run's next unread message. */
+export async function readMessage(run: ActiveRun): Promise<void> {
   const { progress, writer } = run;
   const message = run.vault.open<Message>(run.inbox[writer.read] as never);
   if (message.type === 'signal')
@@ -51,10 +51,12 @@ export async function readMessage(run: ActiveRun): Promise<boolean> {
         message: `Stopped by a delete (run ${message.deletion}).`,
       };
       if (canRollBack) run.note({ type: 'failing', problem });
-      return !canRollBack;
     }
   }
-  return false;
+}
+
+export function leaveToDelete(run: ActiveRun, step: StepProgress): void {
+  new Attempt(run, step).apply(skip('unreached', 'A delete took over.'));
 }
 
 function resolve(attempt: Attempt, message: Extract<Message, { type: 'resolve' }>): void {

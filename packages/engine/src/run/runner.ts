@@ -5,7 +5,7 @@ import { codeOf } from '../problem.js';
 import { perform } from '../execute/perform.js';
 import { LeaseLost } from '../execute/failure.js';
 import type { ActiveRun } from './active-run.js';
-import { readMessage } from './messages.js';
+import { leaveToDelete, readMessage } from './messages.js';
 import { openRun } from './open-run.js';
 import { advanceStage, finish, park } from './stages.js';
 
@@ -51,8 +51,7 @@ export class Runner {
     for (;;) {
       if (run.writer.isLost) throw new LeaseLost();
       if (run.progress.began && run.writer.read < run.inbox.length) {
-        if ((await readMessage(run)) && this.busy.size === 0)
-          return this.end('superseded', accountStatus);
+        await readMessage(run);
         continue;
       }
       const next = whatNext(run.progress, { busy: this.busy, putOff: this.putOff }, clock.now());
@@ -68,6 +67,10 @@ export class Runner {
         case 'end-stage':
           if (await advanceStage(run, accountStatus)) break;
           return this.end(run.progress.failure ? 'rolled-back' : 'succeeded', accountStatus);
+        case 'hand-over':
+          if (next.steps.length === 0) return this.end('superseded', accountStatus);
+          for (const step of next.steps) leaveToDelete(run, step);
+          break;
         case 'rest':
           return this.park(next.status, next.until);
       }

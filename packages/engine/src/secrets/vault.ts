@@ -88,7 +88,8 @@ export class Vault {
     if (!(thrown instanceof ProvisioError)) return thrown;
     const { message, issues } = this.problemOf(thrown);
     const isClean = message === thrown.message && isSame(issues, thrown.issues);
-    return isClean ? thrown : new ProvisioError(thrown.code, message, { issues });
+    const subject = thrown.subject && this.redact(thrown.subject);
+    return isClean ? thrown : new ProvisioError(thrown.code, message, { issues, subject });
   }
 
   redactIssues(issues: InputIssue[]): InputIssue[] {

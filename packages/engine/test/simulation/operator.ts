@@ -22,7 +22,7 @@ export function unlessRefused(request) {
 /** Resolves once no run is open. `onFirstHalt` is what is done before anything is mended. */
 export async function settleDown(world, onFirstHalt) {
   const retries = new Map();
-  for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await sleep(3)) {
+  for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await sleep(6)) {
     const open = await world.sql`
       select id, account_id as account, status from provisio.runs where finished_at is null`;
     if (open.length === 0) return;

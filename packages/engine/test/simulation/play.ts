@@ -125,8 +125,16 @@ class Play {
     deletedByHand.add(victim.id);
   }
 
+  async deleteLeftBehindByHand({ resource }) {
+    const { service, sql } = this.world;
+    const rows = await sql`select remote_id as id from provisio.resources
+      where status = 'left-behind' and kind = 'resource' order by key`;
+    const { id } = rows[resource % (2 * rows.length)] ?? {};
+    if (id && service.childrenOf(id).length === 0) service.objects.delete(id);
+  }
+
   impatienceOf(operation) {
-    if (operation.impatience === 'none') return undefined;
+    if (operation.impatience === 'patient') return undefined;
     return async (account) => {
       this.isDisturbed = true;
       const again = operation.impatience === 'again-then-delete';
@@ -141,6 +149,7 @@ class Play {
     const alone = operation.alone || operation.kind === 'repair';
     if (alone) await settleDown(world, this.impatienceOf(operation));
     if (operation.kind === 'repair') this.deleteByHand(operation);
+    if (alone && operation.kind === 'create') await this.deleteLeftBehindByHand(operation);
     const faults = structuredClone(operation.faults);
     world.lostReplies ||= faults.some(({ kind }) =>
       ['reset', '500', 'garbled', 'crash'].includes(kind),

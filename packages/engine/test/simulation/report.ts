@@ -19,7 +19,7 @@ function describeResource(spec) {
       `${parent.name}:${edge}${optional ? '?' : ''}${all ? '*' : ''}`,
   );
   const trigger = spec.trigger && `on ${spec.trigger.on} of ${spec.trigger.of.name}`;
-  const stranger = spec.stranger !== 'none' && `stranger ${spec.stranger}`;
+  const stranger = spec.stranger !== 'nobody' && `stranger ${spec.stranger}`;
   const features = [...FEATURES.filter((each) => spec[each]), spec.action && spec.rerun && 'rerun'];
   return [spec.name, spec.recovery, spec.mapping, ...features, trigger, stranger, ...needs]
     .filter(Boolean)

@@ -3,90 +3,118 @@ import fc from 'fast-check';
 
 export const ACCOUNTS = ['u-0', 'u-1', 'u-2'];
 
-const sometimes = (oneIn) => fc.integer({ min: 1, max: oneIn }).map((roll) => roll === oneIn);
+/** What a scenario may dwell on. With all equally rare, three rare features would hardly ever meet. */
+const THEMES = [
+  ...['shared', 'each', 'when', 'optional', 'deleteFirst', 'undeletable', 'compensates', 'retain'],
+  ...['bound', 'movable', 'host', 'look-first', 'none', 'hash', 'slug', 'success'],
+  ...[
+    'forbidden',
+    'reset',
+    '400',
+    'crowded',
+    'again-then-delete',
+    'suspend',
+    'redeploy',
+    'delete-part',
+  ],
+];
+const THEME_WEIGHT = 8;
+
 const index = fc.nat(59);
 
-/** One of these, each as often as its number says. */
-const weighted = (weights) =>
-  fc.constantFrom(...Object.entries(weights).flatMap(([name, times]) => Array(times).fill(name)));
+function scenarioAbout(themes) {
+  /** One of these, each as often as its number says, and a theme much more often. */
+  function weighted(weights) {
+    const repeated = ([name, times]) =>
+      Array(themes.includes(name) ? times * THEME_WEIGHT : times).fill(name);
+    return fc.constantFrom(...Object.entries(weights).flatMap(repeated));
+  }
+  const oneIn = (times, name = 'yes') =>
+    weighted({ [name]: 1, no: times - 1 }).map((drawn) => drawn === name);
+  const features = (odds) =>
+    Object.fromEntries(Object.entries(odds).map(([name, times]) => [name, oneIn(times, name)]));
 
-const need = fc.record({
-  parent: index,
-  edge: weighted({ bound: 3, movable: 3, host: 3, removeFirst: 1 }),
-  optional: sometimes(3),
-  all: sometimes(3),
-});
+  const need = fc.record({
+    parent: index,
+    edge: weighted({ bound: 3, movable: 3, host: 3, removeFirst: 1 }),
+    ...features({ optional: 3, all: 3 }),
+  });
 
-/** Each feature is drawn by itself, so they come in every combination that `graphOf` lets stand. */
-const resource = fc.record({
-  action: sometimes(7),
-  needs: fc.array(need, { maxLength: 2 }),
-  trigger: fc.record({ on: weighted({ none: 5, success: 3, failure: 1 }), of: index }),
-  recovery: weighted({ find: 3, 'look-first': 2, idempotent: 1, none: 1 }),
-  mapping: weighted({ plain: 3, id: 1, hash: 1, upper: 1, branch: 1, slug: 1 }),
-  shared: sometimes(4),
-  each: sometimes(4),
-  when: sometimes(4),
-  optional: sometimes(5),
-  waits: sometimes(10),
-  secret: sometimes(6),
-  retain: sometimes(10),
-  deleteFirst: sometimes(4),
-  undeletable: sometimes(8),
-  compensates: sometimes(10),
-  rerun: fc.boolean(),
-  /** With `look-first`: every account asks for the same name. */
-  contested: sometimes(3),
-  /** A stranger's object has the name that the first account asks for. */
-  stranger: weighted({ none: 10, refused: 1, borrowed: 2 }),
-});
+  /** Each feature is drawn by itself, so they come in every combination that `graphOf` lets stand. */
+  const resource = fc.record({
+    needs: fc.oneof(
+      fc.array(need, { maxLength: 2 }),
+      fc.array(need, { minLength: 1, maxLength: 2 }),
+    ),
+    trigger: fc.record({ on: weighted({ never: 7, success: 2, failure: 1 }), of: index }),
+    recovery: weighted({ find: 3, 'look-first': 1, idempotent: 1, none: 1 }),
+    mapping: weighted({ plain: 3, id: 1, hash: 1, upper: 1, branch: 1, slug: 1 }),
+    ...features({
+      action: 8,
+      shared: 6,
+      each: 6,
+      when: 5,
+      optional: 6,
+      waits: 12,
+      secret: 6,
+      retain: 12,
+    }),
+    ...features({ deleteFirst: 5, undeletable: 9, compensates: 12, rerun: 2 }),
+    /** With `look-first`: every account asks for the same name. */
+    contested: oneIn(2),
+    /** A stranger's object has the name that the first account asks for. */
+    stranger: weighted({ nobody: 16, refused: 1, borrowed: 2 }),
+  });
 
-const input = fc.record({
-  name: weighted({ ada: 2, eve: 1 }),
-  note: fc.constantFrom('one', 'two', 'three'),
-  company: weighted({ acme: 3, zeta: 1 }),
-  paid: sometimes(3).map((unpaid) => !unpaid),
-  items: fc.subarray(['x', 'y']),
-});
+  const input = fc.record({
+    name: weighted({ ada: 2, eve: 1 }),
+    note: fc.constantFrom('one', 'two', 'three'),
+    company: weighted({ acme: 3, zeta: 1 }),
+    paid: oneIn(3).map((unpaid) => !unpaid),
+    items: fc.subarray(['x', 'y']),
+  });
 
-const fault = fc.record({
-  /** How many requests go through untroubled first. */
-  gap: fc.nat(7),
-  when: fc.constantFrom('before', 'after'),
-  kind: weighted({ reset: 3, 500: 1, garbled: 1, 429: 1, 400: 3, crash: 1, forbidden: 2 }),
-  /** Four in a row outlast a step's attempts. `forbidden` lasts until the operator mends it. */
-  times: fc.constantFrom(1, 1, 4),
-});
+  const fault = fc.record({
+    /** How many requests go through untroubled first. */
+    gap: fc.oneof(fc.nat(2), fc.nat(7)),
+    when: fc.constantFrom('before', 'after'),
+    kind: weighted({ reset: 3, 500: 1, garbled: 1, 429: 1, 400: 3, crash: 1, forbidden: 3 }),
+    /** Four in a row outlast a step's attempts. `forbidden` lasts until the operator mends it. */
+    times: fc.constantFrom(1, 1, 4),
+  });
 
-const operation = fc.record({
-  account: weighted({ 'u-0': 3, 'u-1': 2, 'u-2': 1 }),
-  kind: weighted({
-    create: 5,
-    update: 10,
-    suspend: 1,
-    resume: 1,
-    delete: 1,
-    'delete-part': 1,
-    repair: 2,
-    cancel: 1,
-    adopt: 1,
-    'edit-trigger': 1,
-    redeploy: 1,
-  }),
-  resource: index,
-  input,
-  faults: fc.array(fault, { maxLength: 2 }),
-  /** It has the world to itself, so that what it did can be told from what others did. */
-  alone: sometimes(3).map((crowded) => !crowded),
-  /** What the operator does about a halt, before mending it. */
-  impatience: weighted({ none: 5, 'again-then-delete': 1, 'delete-part': 1 }),
-});
+  const operation = fc.record({
+    account: weighted({ 'u-0': 4, 'u-1': 3, 'u-2': 1 }),
+    kind: weighted({
+      create: 4,
+      update: 12,
+      suspend: 1,
+      resume: 1,
+      delete: 1,
+      'delete-part': 1,
+      repair: 2,
+      cancel: 1,
+      adopt: 1,
+      'edit-trigger': 1,
+      redeploy: 1,
+    }),
+    resource: index,
+    input,
+    faults: fc.array(fault, { maxLength: 2 }),
+    /** It has the world to itself, so that what it did can be told from what others did. */
+    alone: oneIn(4, 'crowded').map((crowded) => !crowded),
+    /** What the operator does about a halt, before mending it. */
+    impatience: weighted({ patient: 4, 'again-then-delete': 1, 'delete-part': 1 }),
+  });
 
-const scenario = fc.record({
-  resources: fc.array(resource, { minLength: 2, maxLength: 6, size: 'max' }),
-  operations: fc.array(operation, { minLength: 4, maxLength: 12, size: 'max' }),
-  lags: fc.boolean(),
-});
+  return fc.record({
+    resources: fc.array(resource, { minLength: 2, maxLength: 5, size: 'max' }),
+    operations: fc.array(operation, { minLength: 6, maxLength: 12, size: 'max' }),
+    lags: fc.boolean(),
+  });
+}
+
+const scenario = fc.shuffledSubarray(THEMES, { minLength: 2, maxLength: 6 }).chain(scenarioAbout);
 
 export const scenariosOf = (seed, count) =>
   fc.sample(scenario, { seed, numRuns: count, unbiased: true });
@@ -99,11 +127,11 @@ export function graphOf(drawn) {
     if (spec.action) {
       const recovery = spec.recovery === 'none' ? 'none' : 'idempotent';
       const ofResources = { shared: false, retain: false, deleteFirst: false, compensates: false };
-      Object.assign(spec, ofResources, { recovery, stranger: 'none' });
+      Object.assign(spec, ofResources, { recovery, stranger: 'nobody' });
     }
     spec.contested &&= spec.recovery === 'look-first' && !spec.shared;
     if (spec.shared || spec.contested || !['find', 'look-first'].includes(spec.recovery))
-      spec.stranger = 'none';
+      spec.stranger = 'nobody';
     // What all accounts share cannot rest on what only some of them have.
     const isSteady = (parent) => parent.shared && !parent.when && !parent.each && !parent.optional;
     const parents = graph.filter((parent) => !spec.shared || isSteady(parent));
@@ -129,7 +157,7 @@ export function graphOf(drawn) {
     // What goes before its dependent has no other dependents that could stand on that one.
     spec.needs = spec.needs.filter(({ parent }) => !isSpokenFor(parent));
     spec.trigger =
-      given.trigger.on === 'none' || position === 0
+      given.trigger.on === 'never' || position === 0
         ? undefined
         : { on: given.trigger.on, of: graph[given.trigger.of % position] };
     graph.push(spec);

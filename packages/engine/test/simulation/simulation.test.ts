@@ -52,9 +52,9 @@ test('the simulation catches a plugin whose look-up always says absent', async (
   const resource = {
     ...off,
     needs: [],
-    trigger: { on: 'none' },
+    trigger: { on: 'never' },
     recovery: 'find',
-    stranger: 'none',
+    stranger: 'nobody',
   };
   const faults = [{ gap: 0, when: 'after', kind: 'crash', times: 1 }];
   const scenario = { resources: [resource], operations: [{ ...operations[0], faults }] };

@@ -35,10 +35,9 @@ export class World {
     const unique = graph.filter(
       ({ deleteFirst, recovery }) => deleteFirst || recovery === 'look-first',
     );
-    // With no marker and no lock, a look that lags another account's create can prove nothing.
     const lagMs = lags ? SETTLE_MS - 2 : 0;
     world.service = await startService({ unique: new Set(unique.map(typeOf)), lagMs });
-    for (const spec of graph.filter(({ stranger }) => stranger !== 'none')) {
+    for (const spec of graph.filter(({ stranger }) => stranger !== 'nobody')) {
       const name = spec.each ? 'u-0-ada-x' : 'u-0-ada';
       world.service.plant(typeOf(spec), { name, note: 'theirs', by: 'stranger' }).madeAt = 0;
     }

@@ -1,7 +1,7 @@
 import { ProvisioError, z } from '@provisio/core';
 import { operation } from '../operation.js';
 import { accountId, attribution, listOf, name, pageOf, paging } from '../schemas/fields.js';
-import { event, operationName, run, runStatus } from '../schemas/runs.js';
+import { event, operationName, plan, run, runStatus } from '../schemas/runs.js';
 import { answersWithRun, rested, waitQuery } from './waiting.js';
 
 const wayOut = (verb: 'retry' | 'cancel', summary: string) =>
@@ -63,6 +63,14 @@ export const runOperations = [
     reply: listOf(event),
     handle: async ({ provisio, parameter }) => ({ items: await provisio.runs.history(parameter) }),
   }),
+  operation({
+    id: 'planCancel',
+    summary: 'See what cancelling a run would undo',
+    method: 'GET',
+    path: '/runs/{id}/cancel-plan',
+    reply: plan,
+    handle: ({ provisio, parameter }) => provisio.plan.cancel(parameter),
+  }),
   wayOut('retry', "Try a halted run's steps again"),
   wayOut('cancel', 'Roll back a run that has not passed its point of no return'),
   operation({
@@ -72,7 +80,7 @@ export const runOperations = [
     path: '/runs/{id}/resolve',
     body: z.strictObject({
       as: z.enum(['adopt', 'not-created', 'abandon']),
-      step: name.optional().describe('Its name or resource. Needed when several are halted.'),
+      step: name.optional().describe('Its name, resource or key. Needed when several are halted.'),
       remoteId: name.optional().describe("To adopt: the service's id of the object."),
       state: z.unknown().optional().describe('To adopt what the plugin cannot read: its state.'),
       ...attribution,

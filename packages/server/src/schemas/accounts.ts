@@ -1,15 +1,9 @@
 import { z } from '@provisio/core';
+import { ACCOUNT_STATUSES } from '@provisio/core/internal';
 import { fieldChange, named, time } from './fields.js';
 import { operationName, runStatus } from './runs.js';
 
-export const accountStatus = z.enum([
-  'provisioning',
-  'active',
-  'suspended',
-  'rolled-back',
-  'deleted',
-  'needs-attention',
-]);
+export const accountStatus = z.enum(ACCOUNT_STATUSES);
 
 export const accountSummary = named(
   'AccountSummary',

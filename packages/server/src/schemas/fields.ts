@@ -40,15 +40,37 @@ export const pageOf = <Item extends z.ZodType>(item: Item) =>
 
 export const listOf = <Item extends z.ZodType>(item: Item) => z.object({ items: z.array(item) });
 
+export const issues = z
+  .array(
+    z.object({
+      path: z.array(z.union([z.string(), z.int()])),
+      message: z.string(),
+      missing: z.boolean().optional(),
+    }),
+  )
+  .optional()
+  .describe('What is wrong with a value, by field.');
+
 export const problem = named(
   'Problem',
   z
     .object({
       code: z.string(),
       message: z.string(),
+      detail: z
+        .string()
+        .optional()
+        .describe("What happened, without the step's name or the advice."),
+      advice: z.string().optional().describe('For a halt: the commands that lead out of it.'),
       summary: z.string().optional().describe('The message, without the commands that it names.'),
       step: z.string().optional(),
       resource: z.string().optional(),
+      issues,
+      unsent: z.boolean().optional().describe('A request could not be sent at all.'),
+      reply: z
+        .object({ status: z.int(), body: z.unknown().optional() })
+        .optional()
+        .describe("The service's reply."),
     })
     .describe('Why a step, a run or a provider did not succeed.'),
 );

@@ -1,26 +1,10 @@
 import { z } from '@provisio/core';
+import { OPERATIONS, RUN_STATUSES } from '@provisio/core/internal';
 import { attribution, fieldChange, named, problem, time } from './fields.js';
 
-export const operationName = z.enum([
-  'create',
-  'update',
-  'suspend',
-  'resume',
-  'delete',
-  'repair',
-  'adopt',
-  'reconcile',
-]);
+export const operationName = z.enum(OPERATIONS);
 
-export const runStatus = z.enum([
-  'queued',
-  'running',
-  'waiting',
-  'needs-attention',
-  'succeeded',
-  'rolled-back',
-  'superseded',
-]);
+export const runStatus = z.enum(RUN_STATUSES);
 
 const stage = z.enum(['apply', 'rollback', 'cleanup', 'rebuild', 'suspend', 'triggers']);
 
@@ -113,6 +97,7 @@ const planStep = z.object({
     'adopt',
     'run',
     'delete',
+    'compensate',
     'release',
     'leave',
     'suspend',
@@ -120,6 +105,10 @@ const planStep = z.object({
   ]),
   changes: z.array(fieldChange),
   irreversible: z.string().optional().describe('Why it could not be undone.'),
+  conditional: z
+    .boolean()
+    .optional()
+    .describe('Whether it happens depends on a reply yet to come.'),
 });
 
 export const plan = named(

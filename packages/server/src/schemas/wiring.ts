@@ -67,6 +67,7 @@ export const treeNode: z.ZodType<TreeNode> = named(
   z.object({
     kind: z.enum(['account', 'provider', 'resource']),
     name: z.string(),
+    reason: z.enum(['target', 'need', 'trigger', 'kept']).optional(),
     needs: z.array(z.string()).readonly(),
     references: z.int(),
     children: z.array(z.lazy(() => treeNode)),

@@ -132,15 +132,17 @@ const advancing = (accounts: SQL) =>
         else inbox || jsonb_build_object('type', 'stop', 'deletion', deletion) end
     from head
     where run.id = head.id and (status = 'queued' and wake_at is null
-      or deletion is not null and status in ('waiting', 'needs-attention'))
+      or deletion is not null and (status in ('waiting', 'needs-attention')
+        or status = 'running' and wake_at > now() + interval '5 minutes'))
     returning run.id, providers, bulk`);
 
 const ADVANCE_ONE = advancing(sql`account_id = ${text('account')} and finished_at is null`);
 const ADVANCE_ALL = advancing(sql`true`);
 
 /**
- * Wakes a queued run whose turn has come, and tells a waiting or halted run to stop when a delete is
- * queued behind it. It is a statement of its own so that it sees what raced with the last commit.
+ * Wakes a queued run whose turn has come. When a delete is queued, it stops a run that waits, is
+ * halted or sleeps for long, as one that polls for days does. It is a statement of its own so that it
+ * sees what raced with the last commit.
  */
 export function advanceQueues(session: Session, account?: string): Promise<WokenRun[]> {
   return session.run(account === undefined ? ADVANCE_ALL : ADVANCE_ONE, { account });

@@ -61,7 +61,7 @@ export const awkwardText: Rule = {
         ensureSameRoutes(trial, routes, what);
         if (run.status !== 'succeeded') {
           const isRefused = run.status === 'rolled-back' && run.error?.code !== 'unknown';
-          const wasSent = !run.error?.message.includes('was not sent');
+          const wasSent = !run.error?.unsent;
           ensure(isRefused && wasSent, `${what} was not handled. ${describeRun(run)}`);
           const last = trial.calls.at(-1);
           ensure(!last || isWrite(last) || last.status !== 400, `${what} broke a look-up.`);
