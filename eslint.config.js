@@ -59,7 +59,7 @@ function engineLayer(files, above) {
 }
 
 export default defineConfig(
-  globalIgnores(['**/dist', '**/.turbo', '**/.provisio']),
+  globalIgnores(['**/dist', '**/.turbo', '**/.provisio', '.stryker-tmp']),
   js.configs.recommended,
   typescript.configs.strict,
   {

@@ -7,7 +7,7 @@ const EVERY_TEST = ['{packages,plugins,apps}/*/test/**/*.test.ts', 'docs/**/*.te
 const SHARING = [
   'plugins/*/test/**/*.test.ts',
   'packages/{cli,server,stand-in,store,testing}/test/**/*.test.ts',
-  'packages/engine/test/*.test.ts',
+  'packages/engine/test/{,model/}*.test.ts',
 ];
 
 const common = {
