@@ -15,7 +15,7 @@ import { dependentsIn, planRemoval, unreferenced } from './removal.js';
 import { keptParents, planRollback } from './rollback.js';
 import { nearestKept, type StagePlan } from './stage-plan.js';
 import { planSuspension } from './suspension.js';
-import { hasLeftConfig, stepsFor, treeOf } from './tree.js';
+import { hasLeftConfig, stepsFor, treeOf, wholeTreeOf } from './tree.js';
 
 /** Undefined when only triggers are left. */
 export function planNextStage(context: RunContext): StagePlan | undefined {
@@ -73,14 +73,28 @@ function inTheWayOf({ records, wiring }: RunContext, steps: StepProgress[]): Set
   );
 }
 
-/** The deferred steps again. One of these may in its turn find that it has to delete first. */
+/** The steps whose objects had to wait or to go first. One may find in its turn that it has to delete first. */
 function planRebuild(context: RunContext): StagePlan | undefined {
+  const { progress, records } = context;
   const making = lastMaking(context);
-  const deferred = making.filter(isDeferred);
-  if (deferred.length === 0) return undefined;
-  const earlier = nearestKept(making, ({ after }) => after, isDeferred);
-  const positions = new Map(deferred.map((step, position) => [step, position]));
-  const steps = deferred.map((step) => ({
+  const due = new Set(making.filter(isDeferred).map(({ plan }) => plan.resource));
+  // A TXT record goes before its verification, even if the account still wants that record.
+  const removals = progress.steps.slice((making.at(-1)?.index ?? Infinity) + 1);
+  const removed = new Set(removals.map(({ plan }) => plan.resource));
+  const applied = progress.stepsOf('apply');
+  const isLost = ({ plan: { resource }, status, skipped }: StepProgress) =>
+    removed.has(resource) &&
+    !records.current(resource) &&
+    (status === 'done' || skipped === 'unchanged');
+  const lost = new Set(applied.filter(isLost).map(({ plan }) => plan.resource));
+  for (const { name } of lost.size > 0 ? wholeTreeOf(context) : [])
+    if (lost.has(name)) due.add(name);
+  if (due.size === 0) return undefined;
+
+  const isDue = ({ plan }: StepProgress) => due.has(plan.resource);
+  const earlier = nearestKept(applied, ({ after }) => after, isDue);
+  const positions = new Map(applied.filter(isDue).map((step, position) => [step, position]));
+  const steps = [...positions.keys()].map((step) => ({
     ...step.plan,
     triggeredBy: undefined,
     after: (earlier.get(step) ?? []).flatMap((each) => positions.get(each) ?? []),

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { toStored } from '../../src/records/stored.js';
 import { accountOf } from './account.js';
 import { refusalOf } from './describe.js';
-import { each, eve, paid, renoted, stays, under } from './shapes.js';
+import { each, eve, fixed, paid, refusing, renoted, stays, under } from './shapes.js';
 
 test('a delete goes dependents first, but for what is to be removed first', async () => {
   const account = await accountOf({
@@ -143,9 +143,15 @@ test('a target that has nothing is fine, and a mistyped one is not', async () =>
     cleanup: 
     "
   `);
-  expect(refusalOf(() => account.delete('a[x]'))).toMatchInlineSnapshot(`"unknown-name: Unknown resource 'p.a[x]' (the target). Did you mean 'p.a'?"`);
-  expect(refusalOf(() => account.delete('z'))).toMatchInlineSnapshot(`"unknown-name: Unknown resource 'p.z' (the target). Did you mean 'p.b'?"`);
-  expect(refusalOf(() => account.delete('p::z'))).toMatchInlineSnapshot(`"unknown-name: Unknown step 'p::z' (the target). Known: p::create-b, p::delete-b, p::update-b, p::suspend-b, p::resume-b, p::create-a, p::delete-a, p::update-a and more."`);
+  expect(refusalOf(() => account.delete('a[x]'))).toMatchInlineSnapshot(
+    `"unknown-name: Unknown resource 'p.a[x]' (the target). Did you mean 'p.a'?"`,
+  );
+  expect(refusalOf(() => account.delete('z'))).toMatchInlineSnapshot(
+    `"unknown-name: Unknown resource 'p.z' (the target). Did you mean 'p.b'?"`,
+  );
+  expect(refusalOf(() => account.delete('p::z'))).toMatchInlineSnapshot(
+    `"unknown-name: Unknown step 'p::z' (the target). Known: p::create-b, p::delete-b, p::update-b, p::suspend-b, p::resume-b, p::create-a, p::delete-a, p::update-a and more."`,
+  );
   await account.deploy({ a: {}, b: {} });
   account.wiring.providers.has = () => false;
   account.wiring.loaded.clear();
@@ -526,9 +532,8 @@ test('a late create is removed only if it is another object than the recorded on
     idempotent: false,
     idempotentAndUnrecorded: true,
   });
-  expect(
-    account.reconcile([late('a1', { remoteId: 'twin' })], { reads: { a2: 'taken' } }),
-  ).toMatchInlineSnapshot(`
+  expect(account.reconcile([late('a1', { remoteId: 'twin' })], { reads: { a2: 'taken' } }))
+    .toMatchInlineSnapshot(`
     "
     cleanup: remove a
       retire a2 as retired
@@ -545,4 +550,58 @@ test('a late create is removed only if it is another object than the recorded on
   expect(removes('a1', { status: 'active', state: {} })).toBe(true);
   account.edit('a1', { status: 'uncertain', details: { doubt: {} } });
   expect(removes('a1', inDoubt)).toBe(false);
+});
+
+test('what had to go before its dependent is made again if the account still wants it', async () => {
+  const account = await accountOf(
+    {
+      a: {},
+      b: under('a', { removeFirst: true }),
+      c: {},
+      d: under('c', { removeFirst: true }),
+      e: {},
+    },
+    {
+      b: paid,
+      d: paid,
+      a: fixed,
+      e: { optional: true, when: ({ account }) => !account.input.paid },
+    },
+  );
+  account.create('a b c d e', { name: 'ada', paid: true });
+  expect(account.plan.update({ paid: false, ...renoted })).toMatchInlineSnapshot(`
+    "
+    apply: update c (update-c) note: - → new;
+    apply: create e (create-e) name: - → ada; note: - → new;
+    cleanup: delete a (delete-a) A deleted object cannot be brought back.
+    cleanup: delete c (delete-c) A deleted object cannot be brought back.
+    cleanup: delete b (delete-b) A deleted object cannot be brought back.
+    cleanup: delete d (delete-d) A deleted object cannot be brought back.
+    rebuild: create a (create-a) name: - → fixed;
+    rebuild: create c (create-c) name: - → ada; note: - → new;
+    "
+  `);
+  expect(
+    account.update({ paid: false, ...renoted }, refusing('create e1')),
+  ).toMatchInlineSnapshot(`
+    "
+    apply: converge a; converge c; converge e
+      update c1 {name:ada,note:new}, updated
+      create e1 {name:ada,note:new}, refused
+    cleanup: remove a; remove c; remove b after a; remove d after c
+      retire b1 as retired
+      retire d1 as retired
+      retire a1 as retired
+      retire c1 as retired
+      delete a1, deleted
+      delete c1, deleted
+      delete b1, deleted
+      delete d1, deleted
+    rebuild: converge a; converge c
+      create a2 {name:fixed}, created
+      create c2 {name:ada,note:new}, created
+    = a2 active {name:fixed}
+    = c2 active {name:ada,note:new}
+    "
+  `);
 });
