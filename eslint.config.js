@@ -24,9 +24,9 @@ const http = ['^(got|node:https?|node:net)$'];
 /** The engine's folders, lowest first. Each imports only those before it, and the files of `ENGINE_BASE`. */
 const ENGINE_LAYERS = [
   'config',
+  'secrets',
   'plugins',
   'wiring',
-  'secrets',
   'records',
   'journal',
   'observe',

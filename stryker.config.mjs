@@ -6,9 +6,10 @@ export default {
   // The sandbox needs only the engine. Other packages are loaded built, through node_modules.
   ignorePatterns: ['/apps', '/plugins', '/docs', '/packages/*', '!/packages/engine', 'dist'],
   disableTypeChecks: false,
-  reporters: ['clear-text', 'json'],
+  reporters: ['progress-append-only', 'clear-text', 'json'],
   clearTextReporter: { reportTests: false, reportMutants: false },
   jsonReporter: { fileName: '.stryker-tmp/report.json' },
+  incrementalFile: '.stryker-tmp/incremental.json',
   tempDirName: '.stryker-tmp/sandbox',
   thresholds: { break: 90 },
 };

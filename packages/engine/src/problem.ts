@@ -16,7 +16,7 @@ export interface Problem {
   resource?: string;
   /** What is wrong with an input or a state, by field. */
   issues?: InputIssue[];
-  /** The service's reply. A body of more than 2,000 characters is left out. */
+  /** The service's reply. Only an error's body is kept, and none of more than 2,000 characters. */
   reply?: { status: number; body?: unknown };
   /** A request could not be sent at all. */
   unsent?: boolean;

@@ -191,6 +191,10 @@ describe('runs', () => {
     const { body: receipt } = await post('/accounts/signal', { account: 'payer', name: 'paid' });
     expect(receipt).toEqual({ duplicate: false, run: first.id });
     expect((await get(`/runs/${first.id}`, { waitMs: 30_000 })).body.status).toBe('succeeded');
+    const { body: plan } = await get(`/runs/${second.id}/cancel-plan`);
+    expect(plan.steps).toMatchObject([
+      { stage: 'rollback', action: 'delete', resource: 'things.a' },
+    ]);
     expect((await post(`/runs/${second.id}/cancel`)).body.status).toBe('rolled-back');
     expect([heldFor('payer').length, heldFor('leaver').length]).toEqual([1, 0]);
   });

@@ -45,7 +45,9 @@ export function toFailure(thrown: unknown, otherwise: Outcome): StepFailure {
   if (thrown instanceof StepError) {
     const { status, body } = thrown as Partial<HttpError>;
     const unsent = thrown instanceof HttpError && status === undefined && thrown.code !== 'unknown';
-    const reply = status === undefined ? undefined : { status, body };
+    // The body of a success may hold a secret that no schema has had the chance to mark.
+    const reply =
+      status === undefined ? undefined : { status, body: status >= 400 ? body : undefined };
     return new StepFailure(thrown.code, message, {
       retryAfterMs: thrown.retryAfterMs,
       reply,

@@ -11,6 +11,7 @@ export type Next =
   | { do: 'rest'; status: 'running' | 'waiting' | 'needs-attention'; until?: number };
 
 const MOST_STEPS_AT_ONCE = 64;
+const LONGEST_DELAY_OF_A_DELETE_MS = 60_000;
 
 /** What the worker knows and the journal does not. */
 export interface Activity {
@@ -21,7 +22,7 @@ export interface Activity {
 
 /** Which steps a run starts next, or how it rests. No I/O. */
 export function whatNext(progress: Progress, { busy, putOff }: Activity, now: number): Next {
-  const handOver = progress.isSuperseded ? handOverOf(progress, busy) : undefined;
+  const handOver = progress.isSuperseded ? handOverOf(progress, { busy, putOff }, now) : undefined;
   if (handOver) return handOver;
   const isFailing = progress.failure !== undefined && progress.stage === 'apply';
   if (isFailing || progress.open.size === 0) {
@@ -62,9 +63,18 @@ export function whatNext(progress: Progress, { busy, putOff }: Activity, now: nu
 }
 
 /** A delete may leave objects that a rollback has yet to put back, so those that can be come first. */
-function handOverOf({ steps, open }: Progress, busy: Activity['busy']): Next | undefined {
-  const canRevert = ({ plan, status, endedAt }: StepProgress) =>
-    plan.task === 'revert' && status !== 'halted' && endedAt === undefined;
+function handOverOf(
+  { steps, open }: Progress,
+  { busy, putOff }: Activity,
+  now: number,
+): Next | undefined {
+  const isDueSoon = (step: StepProgress) =>
+    (putOff.get(step) ?? step.wakeAt ?? now) <= now + LONGEST_DELAY_OF_A_DELETE_MS;
+  const canRevert = (step: StepProgress) =>
+    step.plan.task === 'revert' &&
+    step.status !== 'halted' &&
+    step.endedAt === undefined &&
+    isDueSoon(step);
   if (!steps.some(canRevert))
     return busy.size > 0 ? { do: 'await-calls' } : { do: 'hand-over', steps: [] };
   const inTheWay = [...open].filter((step) => !canRevert(step) && !busy.has(step));

@@ -31,7 +31,7 @@ const LEGAL: Partial<Record<Move['do'], readonly Presence['is'][]>> = {
   delete: MADE,
 };
 
-export const EFFECTS = { update: 'updated', suspend: 'suspended', resume: 'resumed' } as const;
+const EFFECTS = { update: 'updated', suspend: 'suspended', resume: 'resumed' } as const;
 
 function illegal(move: Move, why: string): Error {
   return new Error(`Illegal move: ${move.do} ${why}.`);

@@ -109,7 +109,7 @@ function planCatchingUp(context: RunContext): StagePlan | undefined {
   const isBehind =
     task === 'suspend'
       ? progress.steps.some(({ status }) => status === 'done')
-      : records.all.some(isSuspended);
+      : progress.steps.some(({ address }) => records.named(address.name).some(isSuspended));
   const steps = isBehind ? planSuspension(context, task) : [];
   return steps.length > 0 ? { stage: 'suspend', steps } : undefined;
 }

@@ -56,7 +56,10 @@ export async function readMessage(run: ActiveRun): Promise<void> {
 }
 
 export function leaveToDelete(run: ActiveRun, step: StepProgress): void {
-  new Attempt(run, step).apply(skip('unreached', 'A delete took over.'));
+  const attempt = new Attempt(run, step);
+  const record = recordOf(run.records, step);
+  if (record?.use === 'wanted') attempt.apply(stopOf(record, step));
+  attempt.apply(skip('unreached', 'A delete took over.'));
 }
 
 function resolve(attempt: Attempt, message: Extract<Message, { type: 'resolve' }>): void {

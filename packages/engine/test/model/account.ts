@@ -192,7 +192,7 @@ class Run {
       if (this.isHalted) break;
     }
     if (this.isHalted) status = 'superseded';
-    for (const move of movesAtEnd(records, progress, status)) this.apply(undefined, move);
+    for (const move of movesAtEnd(records, progress, status)) this.complete(undefined, move);
     if (!progress.failure) {
       const isEmptied = request.operation === 'delete' && !request.target;
       const after = { suspend: 'suspended', resume: 'active' }[request.operation];
@@ -221,7 +221,7 @@ class Run {
     const { progress } = this.context;
     progress.apply({ type: 'stage', at: this.now, stage, steps });
     this.lines.push(describeStage(stage, steps));
-    for (const move of moves) this.apply(undefined, move);
+    for (const move of moves) this.complete(undefined, move);
     this.isHalted = false;
     for (const step of progress.stages.at(-1).steps) {
       if (!progress.open.has(step) || (progress.failure && stage === 'apply')) continue;
@@ -253,7 +253,7 @@ class Run {
       this.lines.push(`  ${error.code}: ${error.message}`);
       return this.giveUp(step);
     }
-    if (move.do === 'skip') return this.apply(step, move);
+    if (move.do === 'skip') return this.complete(step, move);
     if (move.do === 'wait') return this.wait(step, move);
     const { record } = move;
     const label = account.labelOf(record);
@@ -264,16 +264,16 @@ class Run {
     switch (move.do) {
       case 'read':
         seen.set(record.key, account.observe(record, script.reads?.[label]));
-        return this.apply(step, move);
+        return this.complete(step, move);
       case 'settle':
         if (script.settles?.[label] === 'halts') return this.giveUp(step);
-        return this.apply(
+        return this.complete(
           step,
           move,
           script.settles?.[label] === 'absent' ? { is: 'absent' } : this.made(label, record.input),
         );
       case 'join':
-        return this.apply(
+        return this.complete(
           step,
           move,
           script.joins?.[label]
@@ -287,16 +287,22 @@ class Run {
             : undefined,
         );
       case 'lock':
-        return this.apply(step, move, stored(script.locks?.[label]));
+        return this.complete(step, move, stored(script.locks?.[label]));
       case 'release':
-        return this.apply(step, move, script.usedByOthers?.includes(label) ? undefined : stored());
+        return this.complete(
+          step,
+          move,
+          script.usedByOthers?.includes(label) ? undefined : stored(),
+        );
       default: {
         const method = move.do === 'restore' ? move.undo?.method : move.do;
         const isCall = ['create', 'adopt', 'update', 'suspend', 'resume', 'delete'].includes(
           method,
         );
         const isSettled = move.do === 'create' && record.presence.is === 'present';
-        return isCall && !isSettled ? this.call(step, move, method, label) : this.apply(step, move);
+        return isCall && !isSettled
+          ? this.call(step, move, method, label)
+          : this.complete(step, move);
       }
     }
   }
@@ -305,7 +311,7 @@ class Run {
     const { signal } = move.waitFor;
     this.lines.push(`  wait ${signal}`);
     if (this.script.signals) this.context.signals.set(signal, this.script.signals[signal]);
-    else if (move.otherwise) this.apply(step, move.otherwise);
+    else if (move.otherwise) this.complete(step, move.otherwise);
     else this.note(step, { type: 'waiting', signal });
   }
 
@@ -335,7 +341,7 @@ class Run {
     }
     if (answer === 'lost' || answer === 'lost for good') {
       if (move.do === 'create')
-        this.apply(step, move, { is: 'unknown', sentAt: this.now, at: ++this.now }, remarks);
+        this.complete(step, move, { is: 'unknown', sentAt: this.now, at: ++this.now }, remarks);
       else this.tell(move, remarks);
       return answer === 'lost'
         ? this.note(step, { type: 'sleeping', why: 'retry', unknown: true })
@@ -354,7 +360,7 @@ class Run {
       kept: { is: 'kept', reason: 'Kept.' },
       silent: { is: 'done' },
     };
-    this.apply(step, move, results[answer] ?? result, [...remarks, toggle && `then ${toggle}`]);
+    this.complete(step, move, results[answer] ?? result, [...remarks, toggle && `then ${toggle}`]);
   }
 
   giveUp(step, unknown?) {
@@ -362,7 +368,7 @@ class Run {
     const tolerated =
       (bindingOf(this.context, step).host.optional && !step.plan.key) || step.stage === 'triggers';
     const halts = record?.presence.is === 'uncertain' || (step.stage !== 'apply' && !tolerated);
-    if (record && !halts) this.apply(undefined, stopOf(record, step, unknown));
+    if (record && !halts) this.complete(undefined, stopOf(record, step, unknown));
     this.note(step, {
       type: halts ? 'halted' : 'failed',
       problem: { code: 'refused', step: step.name },
@@ -372,7 +378,7 @@ class Run {
     this.isHalted ||= halts;
   }
 
-  apply(step, move, result?, remarks = []) {
+  complete(step, move, result?, remarks = []) {
     const { records } = this.context;
     const { event, ...changes } = applyMove(records, move, result);
     if (move.why !== 'unchanged') this.tell(move, [...remarks, describeEvent(event)], step);

@@ -19,6 +19,8 @@ const specOf = ({ graph }, { type }) => graph.find((spec) => typeOf(spec) === ty
 const isOf = (spec, resource) => resource.split('[')[0] === `sim.${spec.name}`;
 const itemOf = (resource) => /\[(.*)\]/.exec(resource)?.[1];
 const nameOf = (spec, item) => `sim.${spec.name}${item ? `[${item}]` : ''}`;
+const leadsTo = ({ needs }, spec) =>
+  needs.some(({ parent }) => parent === spec || leadsTo(parent, spec));
 const parentsOf = (object) => (object.parents ?? []).toSorted();
 
 /** No write made a twin, or touched what is someone else's. */
@@ -110,7 +112,9 @@ export function checkConverged(world, account, { resources }, run) {
     const spec = specOf(world, object);
     // What a failure made is left alone, and so is what only this worker's config lacks.
     if (world.madeByFailures.has(spec) || !world.deployed.includes(spec)) continue;
-    const isStoodOn = Object.values(resources).some(({ needs }) => needs.includes(name));
+    const isStoodOn =
+      Object.values(resources).some(({ needs }) => needs.includes(name)) ||
+      world.graph.some((other) => !world.deployed.includes(other) && leadsTo(other, spec));
     if (!possible.has(name) && isStoodOn) continue;
     ensure(possible.has(name), 'unwanted', `${name} is still there`);
     const isNeeded = world.graph.some(({ needs }) => needs.some(({ parent }) => parent === spec));

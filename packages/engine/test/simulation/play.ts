@@ -192,7 +192,8 @@ class Play {
     if (['update', 'repair'].includes(operation.kind) && oracles.isFlawless(run)) {
       judged.converged += 1;
       const account = accountOf(operation.account, runs, this.requests);
-      oracles.checkConverged(world, account, { resources: after }, run);
+      // A delete of one resource can leave an account live that no create has succeeded for.
+      if (account.input) oracles.checkConverged(world, account, { resources: after }, run);
     }
   }
 

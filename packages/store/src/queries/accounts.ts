@@ -1,16 +1,18 @@
-import { sql, type SQL } from 'drizzle-orm';
+import { and, eq, gt, inArray, notInArray, sql, type SQL } from 'drizzle-orm';
+import { alias, QueryBuilder } from 'drizzle-orm/pg-core';
 import { Statement, type Session } from '../connection/session.js';
 import type { Document } from '../document.js';
-import { count, json, text, texts, toMilliseconds } from './fragments.js';
+import { accounts } from '../schema.js';
+import { json, text, texts, toMilliseconds } from './fragments.js';
 import { objectJson, type ObjectRow } from './objects.js';
 
-export interface AccountSummaryRow {
+export type AccountSummaryRow = Awaited<ReturnType<typeof listAccounts>>[number];
+
+interface OpenRun {
   id: string;
+  operation: string;
   status: string;
-  createdAt: number;
-  updatedAt: number;
-  /** The runs that have not ended, in order. */
-  open: { id: string; operation: string; status: string; providers: string[] }[] | null;
+  providers: string[];
 }
 
 export interface AccountRow extends AccountSummaryRow {
@@ -20,27 +22,38 @@ export interface AccountRow extends AccountSummaryRow {
   signals: { name: string; payload: Document }[] | null;
 }
 
-const summary = sql`
-  a.id, a.status, ${toMilliseconds(sql`a.created_at`)} as "createdAt",
-  ${toMilliseconds(sql`a.updated_at`)} as "updatedAt",
-  case when a.open_runs > 0 then (
+const a = alias(accounts, 'a');
+
+// Each has its name in SQL too, so that a compiled statement and the builder give the same rows.
+const SUMMARY = {
+  id: a.id,
+  status: a.status,
+  createdAt: toMilliseconds(sql`a.created_at`).as('createdAt'),
+  updatedAt: toMilliseconds(sql`a.updated_at`).as('updatedAt'),
+  /** The runs that have not ended, in order. */
+  open: sql<OpenRun[] | null>`case when a.open_runs > 0 then (
     select json_agg(json_build_object(
       'id', id, 'operation', operation, 'status', status, 'providers', providers) order by turn)
-    from provisio.runs where account_id = a.id and finished_at is null) end as open`;
+    from provisio.runs where account_id = a.id and finished_at is null) end`.as('open'),
+};
+
+const WHOLE = {
+  ...SUMMARY,
+  input: a.input,
+  wanted: a.wanted,
+  objects: sql`(select jsonb_agg(object order by key) from (
+    select key, ${objectJson} as object from provisio.resources o where account_id = a.id
+    union all
+    select key, ${objectJson} || jsonb_build_object(
+      'name', r.name, 'retired', r.retired, 'asked', r.asked, 'held', o.held_by = a.id)
+    from provisio.resource_references r join provisio.resources o on o.key = r.resource_key
+    where r.account_id = a.id) as objects)`.as('objects'),
+  signals: sql`(select json_agg(json_build_object('name', name, 'payload', payload))
+    from provisio.signals where account_id = a.id)`.as('signals'),
+};
 
 const loading = (condition: SQL) =>
-  new Statement<AccountRow>(sql`
-  select ${summary}, a.input, a.wanted,
-    (select jsonb_agg(object order by key) from (
-      select key, ${objectJson} as object from provisio.resources o where account_id = a.id
-      union all
-      select key, ${objectJson} || jsonb_build_object(
-        'name', r.name, 'retired', r.retired, 'asked', r.asked, 'held', o.held_by = a.id)
-      from provisio.resource_references r join provisio.resources o on o.key = r.resource_key
-      where r.account_id = a.id) as objects) as objects,
-    (select json_agg(json_build_object('name', name, 'payload', payload))
-      from provisio.signals where account_id = a.id) as signals
-  from provisio.accounts a where ${condition}`);
+  new Statement<AccountRow>(new QueryBuilder().select(WHOLE).from(a).where(condition).getSQL());
 
 const LOAD = loading(sql`a.id = ${text('id')}`);
 const LOAD_MANY = loading(sql`a.id = any(${texts('ids')})`);
@@ -64,15 +77,18 @@ export interface AccountFilter {
 /** In order of id. An account with a halted run counts as `needs-attention`, whatever is stored. */
 export function listAccounts(session: Session, { search, status, after, limit }: AccountFilter) {
   const halted = sql`(select account_id from provisio.runs where status = 'needs-attention')`;
-  const conditions = [sql`true`];
-  if (after !== undefined) conditions.push(sql`a.id > ${after}`);
-  if (search) conditions.push(sql`strpos(lower(a.id), lower(${search})) > 0`);
-  if (status === 'needs-attention') conditions.push(sql`a.id in ${halted}`);
-  else if (status) conditions.push(sql`a.status = ${status} and a.id not in ${halted}`);
-  const statement = new Statement<AccountSummaryRow>(sql`
-    select ${summary} from provisio.accounts a where ${sql.join(conditions, sql` and `)}
-    order by a.id limit ${count('limit')}`);
-  return session.run(statement, { limit });
+  const hasStatus = (wanted: string) =>
+    wanted === 'needs-attention'
+      ? inArray(a.id, halted)
+      : and(eq(a.status, wanted), notInArray(a.id, halted));
+  const where = and(
+    after === undefined ? undefined : gt(a.id, after),
+    search ? sql`strpos(lower(a.id), lower(${search})) > 0` : undefined,
+    status ? hasStatus(status) : undefined,
+  );
+  return session.query((orm) =>
+    orm.select(SUMMARY).from(a).where(where).orderBy(a.id).limit(limit),
+  );
 }
 
 const SIGNAL = new Statement(sql`

@@ -11,7 +11,8 @@ export const json = (name: string) => sql`${sql.placeholder(name)}::text::jsonb`
 export const texts = (name: string) => sql`array(select jsonb_array_elements_text(${json(name)}))`;
 
 export const toTime = (milliseconds: SQL) => sql`to_timestamp(${milliseconds} / 1000)`;
-export const toMilliseconds = (time: SQL) => sql`round(extract(epoch from ${time}) * 1000)::float8`;
+export const toMilliseconds = <Value = number>(time: SQL) =>
+  sql<Value>`round(extract(epoch from ${time}) * 1000)::float8`;
 export const fromNow = (milliseconds: SQL) =>
   sql`clock_timestamp() + ${milliseconds} * interval '1 millisecond'`;
 

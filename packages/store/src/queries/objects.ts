@@ -1,7 +1,7 @@
-import { sql } from 'drizzle-orm';
-import { Statement, type Session } from '../connection/session.js';
+import { and, eq, ne, notInArray, sql } from 'drizzle-orm';
+import type { Session } from '../connection/session.js';
 import type { Document } from '../document.js';
-import { text } from './fragments.js';
+import { resources } from '../schema.js';
 
 /** An object as one account holds it. For a shared one, `name` and `retired` are the reference's. */
 export interface ObjectRow {
@@ -31,17 +31,31 @@ export const objectJson = sql`jsonb_build_object(
   'state', o.state, 'version', o.version, 'needs', o.needs, 'details', o.details,
   'sharedKey', o.shared_key)`;
 
-const RECORDED = new Statement<{ account: string | null; name: string }>(sql`
-  select account_id as account, name from provisio.resources
-  where provider = ${text('provider')} and type = ${text('type')} and remote_id = ${text('remoteId')}
-    and status not in ('left-behind', 'missing') and details -> 'borrowed' is null
-    and key <> ${text('except')}
-  limit 1`);
-
 /** Who has this remote object on record, if anyone. It scans, so it is for rare paths alone. */
 export async function findRecorded(
   session: Session,
-  object: { provider: string; type: string; remoteId: string; except?: string },
+  {
+    provider,
+    type,
+    remoteId,
+    except = '',
+  }: { provider: string; type: string; remoteId: string; except?: string },
 ) {
-  return (await session.run(RECORDED, { ...object, except: object.except ?? '' }))[0];
+  const isTheObject = and(
+    eq(resources.provider, provider),
+    eq(resources.type, type),
+    eq(resources.remoteId, remoteId),
+  );
+  const isOwned = and(
+    notInArray(resources.status, ['left-behind', 'missing']),
+    sql`${resources.details} -> 'borrowed' is null`,
+  );
+  const [holder] = await session.query((orm) =>
+    orm
+      .select({ account: resources.accountId, name: resources.name })
+      .from(resources)
+      .where(and(isTheObject, isOwned, ne(resources.key, except)))
+      .limit(1),
+  );
+  return holder;
 }

@@ -1,5 +1,6 @@
-import { sql } from 'drizzle-orm';
+import { and, eq, inArray, lt, or, sql } from 'drizzle-orm';
 import { Statement, type Session } from '../connection/session.js';
+import { permits, providerPauses } from '../schema.js';
 import { count, fromNow, json, number, text, toMilliseconds, toTime } from './fragments.js';
 
 const TAKE = new Statement<{ slots: number[] | null; waitMs: number | null }>(sql`
@@ -48,47 +49,49 @@ export interface PermitTiming {
 }
 
 /** Renews or frees permits. Resolves with those that were still their holder's. */
-export function retimePermits(session: Session, permits: PermitTiming[]) {
-  return session.run(RETIME, { permits: JSON.stringify(permits) });
+export function retimePermits(session: Session, timings: PermitTiming[]) {
+  return session.run(RETIME, { permits: JSON.stringify(timings) });
 }
-
-const SWEEP = new Statement(sql`
-  delete from provisio.permits where (name, slot) in (
-    select name, slot from provisio.permits where free_at < now() - interval '1 minute'
-    for update skip locked)`);
 
 export async function sweepPermits(session: Session): Promise<void> {
-  await session.run(SWEEP);
+  const { name, slot, freeAt } = permits;
+  await session.query((orm) => {
+    const long = lt(freeAt, sql`now() - interval '1 minute'`);
+    const spent = orm
+      .select({ name, slot })
+      .from(permits)
+      .where(long)
+      .for('update', { skipLocked: true });
+    return orm.delete(permits).where(inArray(sql`(${name}, ${slot})`, spent));
+  });
 }
 
-export interface PauseRow {
-  provider: string;
-  reason: 'throttled' | 'down';
-  until: number;
+export type PauseRow = Awaited<ReturnType<typeof listPauses>>[number];
+
+export async function pauseProvider(
+  session: Session,
+  { provider, reason, until }: PauseRow,
+): Promise<void> {
+  const set = { reason, until: toTime(sql`${until}::float8`) };
+  // An outage does not replace a Retry-After that other workers may have yet to read.
+  const setWhere = or(
+    eq(providerPauses.reason, 'down'),
+    lt(providerPauses.until, reason === 'down' ? sql`now()` : set.until),
+  );
+  await session.query((orm) =>
+    orm
+      .insert(providerPauses)
+      .values({ provider, ...set })
+      .onConflictDoUpdate({ target: providerPauses.provider, set, setWhere }),
+  );
 }
-
-// An outage does not replace a Retry-After that other workers may have yet to read.
-const PAUSE = new Statement(sql`
-  insert into provisio.provider_pauses as p (provider, reason, until)
-  values (${text('provider')}, ${text('reason')}, ${toTime(number('until'))})
-  on conflict (provider) do update set reason = excluded.reason, until = excluded.until
-    where p.reason = 'down'
-      or p.until < case when excluded.reason = 'down' then now() else excluded.until end`);
-
-export async function pauseProvider(session: Session, pause: PauseRow): Promise<void> {
-  await session.run(PAUSE, { ...pause });
-}
-
-const RECOVER = new Statement(sql`
-  delete from provisio.provider_pauses where provider = ${text('provider')} and reason = 'down'`);
 
 export async function endOutage(session: Session, provider: string): Promise<void> {
-  await session.run(RECOVER, { provider });
+  const isItsOutage = and(eq(providerPauses.provider, provider), eq(providerPauses.reason, 'down'));
+  await session.query((orm) => orm.delete(providerPauses).where(isItsOutage));
 }
 
-const PAUSES = new Statement<PauseRow>(sql`
-  select provider, reason, ${toMilliseconds(sql`until`)} as until from provisio.provider_pauses`);
-
-export function listPauses(session: Session): Promise<PauseRow[]> {
-  return session.run(PAUSES);
+export async function listPauses(session: Session) {
+  const rows = await session.query((orm) => orm.select().from(providerPauses));
+  return rows.map((pause) => ({ ...pause, until: pause.until.getTime() }));
 }

@@ -1,28 +1,30 @@
-import { sql, type SQL } from 'drizzle-orm';
+import { and, desc, eq, gt, inArray, lt, lte, sql, type SQL } from 'drizzle-orm';
+import { QueryBuilder } from 'drizzle-orm/pg-core';
 import { Statement, type Session } from '../connection/session.js';
 import type { Document } from '../document.js';
+import { journal, runs } from '../schema.js';
 import type { WokenRun } from './claims.js';
-import { count, json, number, text, texts, toMilliseconds, toTime } from './fragments.js';
+import { json, text, texts, toMilliseconds, toTime } from './fragments.js';
 
-export interface RunRow {
-  id: string;
-  account: string;
-  status: string;
-  request: Document;
-  createdAt: number;
-  finishedAt: number | null;
+// Each has its name in SQL too, so that a compiled statement and the builder give the same rows.
+const RUN = {
+  id: runs.id,
+  account: sql<string>`account_id`.as('account'),
+  status: runs.status,
+  request: sql<Document>`request`.as('request'),
+  createdAt: toMilliseconds(sql`created_at`).as('createdAt'),
+  finishedAt: toMilliseconds<number | null>(sql`finished_at`).as('finishedAt'),
   /** One list of events a commit. */
-  journal: Document[] | null;
-}
+  journal: sql<Document[] | null>`(
+    select json_agg(events order by sequence) from provisio.journal where run_id = runs.id)`.as(
+    'journal',
+  ),
+};
 
-const selecting = (rest: SQL) =>
-  new Statement<RunRow>(sql`
-    select id, account_id as account, status, request,
-      ${toMilliseconds(sql`created_at`)} as "createdAt",
-      ${toMilliseconds(sql`finished_at`)} as "finishedAt",
-      (select json_agg(events order by sequence) from provisio.journal where run_id = run.id)
-        as journal
-    from provisio.runs run where ${rest}`);
+export type RunRow = Awaited<ReturnType<typeof listRuns>>[number];
+
+const selecting = (condition: SQL) =>
+  new Statement<RunRow>(new QueryBuilder().select(RUN).from(runs).where(condition).getSQL());
 
 const BY_ID = selecting(sql`id = ${text('id')}`);
 const BY_IDS = selecting(sql`id = any(${texts('ids')})`);
@@ -49,17 +51,21 @@ export interface RunFilter {
 }
 
 /** Newest first. */
-export function listRuns(session: Session, filter: RunFilter): Promise<RunRow[]> {
-  const { account, status, operation, after, limit } = filter;
-  const conditions = [sql`true`];
-  if (account !== undefined) conditions.push(sql`account_id = ${account}`);
-  if (status) conditions.push(sql`status = ${status}`);
-  // Spelt out so that a prepared plan can use the partial index.
-  if (status && status !== 'succeeded') conditions.push(sql`status <> 'succeeded'`);
-  if (operation) conditions.push(sql`operation = ${operation}`);
-  if (after !== undefined) conditions.push(sql`id < ${after}`);
-  const where = sql.join(conditions, sql` and `);
-  return session.run(selecting(sql`${where} order by id desc limit ${count('limit')}`), { limit });
+export function listRuns(
+  session: Session,
+  { account, status, operation, after, limit }: RunFilter,
+) {
+  const where = and(
+    account === undefined ? undefined : eq(runs.accountId, account),
+    status ? eq(runs.status, status) : undefined,
+    // Spelt out so that a prepared plan can use the partial index.
+    status && status !== 'succeeded' ? sql`status <> 'succeeded'` : undefined,
+    operation ? eq(runs.operation, operation) : undefined,
+    after === undefined ? undefined : lt(runs.id, after),
+  );
+  return session.query((orm) =>
+    orm.select(RUN).from(runs).where(where).orderBy(desc(runs.id)).limit(limit),
+  );
 }
 
 const RESTING = new Statement<{ id: string }>(sql`
@@ -123,25 +129,27 @@ export async function withdrawRun(session: Session, id: string, events: Document
   return (await session.run(WITHDRAW, { id, events: JSON.stringify(events) })).length > 0;
 }
 
-const PRUNE = new Statement<{ id: string }>(sql`
-  with pruned as (
-    delete from provisio.runs where id = any(array(
-      select id from provisio.runs
-      where id > ${text('after')} and finished_at <= ${toTime(number('before'))}
-      order by id limit 1000))
-    returning id
-  ), journals as (
-    delete from provisio.journal where run_id = any(array(select id from pruned))
-  )
-  select id from pruned order by id`);
-
 /** Deletes, a thousand at a time, the runs that ended by then. Resolves with their number. */
-export async function pruneRuns(session: Session, before: number): Promise<number> {
-  let pruned = 0;
-  for (let after: string | undefined = ''; after !== undefined;) {
-    const rows: { id: string }[] = await session.run(PRUNE, { before, after });
-    pruned += rows.length;
-    after = rows.at(-1)?.id;
+export async function pruneRuns(pool: Session, before: number): Promise<number> {
+  const { id, finishedAt } = runs;
+  const hasEnded = lte(finishedAt, toTime(sql`${before}::float8`));
+  for (let pruned = 0, after = ''; ;) {
+    const rows = await pool.query((orm) =>
+      orm
+        .select({ id })
+        .from(runs)
+        .where(and(gt(id, after), hasEnded))
+        .orderBy(id)
+        .limit(1_000),
+    );
+    const ids = rows.map((row) => row.id);
+    if (ids.length === 0) return pruned;
+    await pool.transaction(async (session) => {
+      pruned += (
+        await session.query((orm) => orm.delete(runs).where(inArray(id, ids)).returning({ id }))
+      ).length;
+      await session.query((orm) => orm.delete(journal).where(inArray(journal.runId, ids)));
+    });
+    after = ids.at(-1) ?? after;
   }
-  return pruned;
 }

@@ -1,7 +1,8 @@
 // Objects that several accounts use. Everything here runs inside a run's fenced transaction, and
 // locks the object's row before it counts references.
-import { sql } from 'drizzle-orm';
+import { and, eq, ne, sql } from 'drizzle-orm';
 import { Statement, type Session } from '../connection/session.js';
+import { resourceReferences, resources } from '../schema.js';
 import { json, text, texts } from './fragments.js';
 import { objectJson, type ObjectRow } from './objects.js';
 
@@ -42,19 +43,22 @@ export async function selectShared(session: Session, key: string) {
   return (await session.run(LOCK, { key }))[0];
 }
 
-const OTHERS = new Statement(sql`
-  select from provisio.resource_references
-  where resource_key = ${text('key')} and account_id <> ${text('account')} limit 1`);
-
 export async function isUsedByOthers(session: Session, account: string, key: string) {
-  return (await session.run(OTHERS, { account, key })).length > 0;
+  const { accountId, resourceKey } = resourceReferences;
+  const others = await session.query((orm) =>
+    orm
+      .select({ accountId })
+      .from(resourceReferences)
+      .where(and(eq(resourceKey, key), ne(accountId, account)))
+      .limit(1),
+  );
+  return others.length > 0;
 }
 
-const TAKE_HOLD = new Statement(sql`
-  update provisio.resources set held_by = ${text('account')} where key = ${text('key')}`);
-
 export async function lockShared(session: Session, account: string, key: string): Promise<void> {
-  await session.run(TAKE_HOLD, { account, key });
+  await session.query((orm) =>
+    orm.update(resources).set({ heldBy: account }).where(eq(resources.key, key)),
+  );
 }
 
 const EXTEND = new Statement(sql`
@@ -96,14 +100,13 @@ export async function putShared(session: Session, account: string, object: Objec
   await session.run(PUT, { account, object: JSON.stringify(object) });
 }
 
-const DROP = new Statement(sql`
-  with released as (
-    delete from provisio.resource_references
-    where account_id = ${text('account')} and resource_key = ${text('key')}
-  )
-  delete from provisio.resources where key = ${text('key')} and held_by = ${text('account')}`);
-
-/** Drops the account's reference, and the object's row too if the account holds it. */
-export async function dropShared(session: Session, account: string, key: string) {
-  await session.run(DROP, { account, key });
+/** Drops the account's reference, and the object's row too if the account has its lock. */
+export async function dropShared(session: Session, account: string, key: string): Promise<void> {
+  const { accountId, resourceKey } = resourceReferences;
+  await session.query((orm) =>
+    orm.delete(resources).where(and(eq(resources.key, key), eq(resources.heldBy, account))),
+  );
+  await session.query((orm) =>
+    orm.delete(resourceReferences).where(and(eq(accountId, account), eq(resourceKey, key))),
+  );
 }
