@@ -47,7 +47,7 @@ test('api.md has every status', () => {
     ...unionOf(engine('journal/events.ts'), 'Stage'),
     ...unionOf(engine('journal/events.ts'), 'ResourceChange'),
     ...unionOf(engine('journal/progress.ts'), 'StepStatus'),
-    ...unionOf(engine('journal/holdings.ts'), 'ObjectStatus'),
+    ...unionOf(engine('records/stored.ts'), 'ObjectStatus'),
     ...unionOf(engine('api/accounts.ts'), 'AccountStatus'),
   ]);
 });
@@ -60,6 +60,6 @@ test('api.md has every error and problem code', () => {
   expectNamed('docs/api.md', [
     ...unionOf(errors, 'ErrorCode'),
     ...unionOf(errors, 'Outcome'),
-    ...captured(sources.join(), /(?:\bcode: |\bproblem\()'([a-z-]+)'/g),
+    ...captured(sources.join(), /(?:\bcode: |\bproblem\(|\brefusal\()'([a-z-]+)'/g),
   ]);
 });

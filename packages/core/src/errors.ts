@@ -110,6 +110,7 @@ export interface HttpErrorOptions extends StepErrorOptions {
   status?: number;
   headers?: Record<string, string | undefined>;
   body?: unknown;
+  excerpt?: string;
 }
 
 /** Thrown by `http`. It has no `status` when no reply came. */
@@ -118,6 +119,8 @@ export class HttpError extends StepError {
   readonly status: number | undefined;
   declare readonly headers: Record<string, string | undefined>;
   declare readonly body: unknown;
+  /** The start of an error's body, as far as it is fit to be shown. */
+  declare readonly excerpt: string | undefined;
 
   constructor(code: Outcome, message: string, options: HttpErrorOptions = {}) {
     super(code, message, options);
@@ -125,6 +128,7 @@ export class HttpError extends StepError {
     // Not enumerable: a service may echo a secret, and loggers print enumerable fields.
     Object.defineProperty(this, 'headers', { value: options.headers ?? {} });
     Object.defineProperty(this, 'body', { value: options.body });
+    Object.defineProperty(this, 'excerpt', { value: options.excerpt });
     setBrands(this, ['step', 'http']);
   }
 

@@ -27,16 +27,16 @@ export function parseJson(text: string): unknown {
 }
 
 /** `JSON.stringify`, with each `bigint` as a bare integer. */
-export function writeJson(value: unknown, indent?: number): string {
+export function writeJson(value: unknown): string {
   // Some hosts give BigInt a toJSON, with which the native call would quietly write strings.
   if (!('toJSON' in BigInt.prototype)) {
     try {
-      return JSON.stringify(value, undefined, indent);
+      return JSON.stringify(value);
     } catch {
       // A bigint. Anything else throws again below.
     }
   }
-  return JSON.stringify(value, markBigInteger, indent).replace(MARKED, '$1');
+  return JSON.stringify(value, markBigInteger).replace(MARKED, '$1');
 }
 
 function markBigInteger(this: Record<string, unknown>, name: string, member: unknown): unknown {

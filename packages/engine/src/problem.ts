@@ -16,7 +16,7 @@ export interface Problem {
   resource?: string;
   /** What is wrong with an input or a state, by field. */
   issues?: InputIssue[];
-  /** The service's reply. Only an error's body is kept, and none of more than 2,000 characters. */
+  /** The service's reply. The `body` is what `message` shows of it: JSON if that is whole, or else text. */
   reply?: { status: number; body?: unknown };
   /** A request could not be sent at all. */
   unsent?: boolean;

@@ -56,7 +56,9 @@ export function sortReply(
     const { outcome, retryAfterMs, message } =
       typeof verdict === 'string' ? { outcome: verdict } : verdict;
     const detail = message ?? explain(request, raw);
-    throw failure(outcome, detail ? `: ${detail}` : '.', { retryAfterMs });
+    // A plugin may give its own message because the body is not fit to be shown.
+    const shown = message === undefined && !isRedirect(status) ? detail : undefined;
+    throw failure(outcome, detail ? `: ${detail}` : '.', { retryAfterMs, excerpt: shown });
   }
   if (!options.schema) return reply;
   const parsed = options.schema.safeParse(reply.body);
@@ -67,6 +69,7 @@ export function sortReply(
 interface FailureOptions {
   retryAfterMs?: number;
   cause?: unknown;
+  excerpt?: string;
 }
 
 const isSuccess = (status: number) => status >= 200 && status < 300;

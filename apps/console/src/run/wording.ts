@@ -9,7 +9,8 @@ export const plainly = ({ summary, message }: Problem) => summary ?? message;
 /** A failed call as the service's own words, where it has any. The timeline keeps the whole. */
 export function briefly(problem: Problem): string {
   const { step, reply, code } = problem;
-  const words = code === 'refused' || code === 'conflict' ? wordsIn(reply?.body) : undefined;
+  const isRefusal = code === 'refused' || code === 'conflict';
+  const words = isRefusal && isRecord(reply?.body) && wordsIn(reply.body);
   return words ? `${step}: the service answered ${reply?.status}: “${words}”` : plainly(problem);
 }
 

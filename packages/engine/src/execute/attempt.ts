@@ -172,7 +172,11 @@ export class Attempt implements CallSite {
       resource: this.step.plan.resource,
     };
     if (issues) problem.issues = vault.redactIssues(issues);
-    if (reply) problem.reply = { status: reply.status, body: vault.redactBody(reply.body) };
+    if (reply)
+      problem.reply = {
+        status: reply.status,
+        body: reply.excerpt ? vault.redactBody(reply.excerpt) : undefined,
+      };
     if (unsent) problem.unsent = true;
     return problem;
   }

@@ -1,6 +1,6 @@
 import { HttpError, ProvisioError, StepError, type InputIssue, type Outcome } from '@provisio/core';
 import { isTransient } from '@provisio/store/internal';
-import { messageOf, type Problem } from '../problem.js';
+import { messageOf } from '../problem.js';
 
 interface FailureFacts {
   code?: string;
@@ -8,7 +8,7 @@ interface FailureFacts {
   /** It is no fault of the step's, so it uses up no attempt. */
   excused?: boolean;
   issues?: InputIssue[];
-  reply?: Problem['reply'];
+  reply?: { status: number; excerpt: string | undefined };
   unsent?: boolean;
 }
 
@@ -43,11 +43,9 @@ export function toFailure(thrown: unknown, otherwise: Outcome): StepFailure {
   if (thrown instanceof StepFailure) return thrown;
   const message = messageOf(thrown);
   if (thrown instanceof StepError) {
-    const { status, body } = thrown as Partial<HttpError>;
+    const { status, excerpt } = thrown as Partial<HttpError>;
     const unsent = thrown instanceof HttpError && status === undefined && thrown.code !== 'unknown';
-    // The body of a success may hold a secret that no schema has had the chance to mark.
-    const reply =
-      status === undefined ? undefined : { status, body: status >= 400 ? body : undefined };
+    const reply = status === undefined ? undefined : { status, excerpt };
     return new StepFailure(thrown.code, message, {
       retryAfterMs: thrown.retryAfterMs,
       reply,

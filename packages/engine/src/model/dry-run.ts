@@ -49,10 +49,9 @@ export class DryRun {
     for (const move of moves) records.apply(applyMove(records, move));
     progress.apply({ type: 'stage', at: 0, stage, steps });
     for (const step of progress.stages.at(-1)?.steps ?? []) {
-      const followsGuess = step.after.some(({ plan }) => this.unsure.has(plan.resource));
+      const followsGuess = step.plan.needs?.some(({ name }) => this.unsure.has(name)) === true;
       try {
-        while (step.endedAt === undefined)
-          this.move(step, followsGuess && step.plan.key === undefined);
+        while (step.endedAt === undefined) this.move(step, followsGuess);
       } catch (error) {
         if (!(error instanceof ProvisioError && (followsGuess || this.mayFail(step)))) throw error;
         const problem = { code: error.code, message: error.message };

@@ -1,5 +1,5 @@
 import { ProvisioError, type InputIssue, type z } from '@provisio/core';
-import { hasSecrets, parseJson, secretsIn, writeJson } from '@provisio/core/internal';
+import { hasSecrets, parseJson, secretsIn } from '@provisio/core/internal';
 import { decode, encode, MASK, type Document } from '@provisio/store/internal';
 import { codeOf, messageOf, type Problem } from '../problem.js';
 import { isSame } from '../values.js';
@@ -10,8 +10,6 @@ import { SecretSet } from './secret-set.js';
 
 /** The fields of Provisio's own records that hold a host's or a service's data. */
 const DATA_FIELDS = new Set(['input', 'state', 'asked', 'payload', 'reply']);
-
-const LONGEST_SHOWN_BODY = 2_000;
 
 /**
  * The secrets known to one run or request. They are followed by value, so one that a mapping copies
@@ -102,14 +100,13 @@ export class Vault {
     }));
   }
 
-  /** A reply's body, for an error. Undefined when it is too long to keep. */
-  redactBody(body: unknown): unknown {
+  /** As JSON where it still is that, once cut short and masked. */
+  redactBody(excerpt: string): unknown {
+    const text = this.redact(excerpt);
     try {
-      const text = writeJson(body);
-      return text.length > LONGEST_SHOWN_BODY ? undefined : parseJson(this.redact(text));
+      return parseJson(text);
     } catch {
-      // There is none, or masking a secret that was no string has left no JSON.
-      return undefined;
+      return text;
     }
   }
 

@@ -110,9 +110,8 @@ test('a plan of a replacement names all that it deletes', async () => {
 test('a plan of a repair goes by what was read', async () => {
   const account = await accountOf({ a: {}, b: {}, c: {}, d: { update: undefined } });
   account.create('a b c d', old);
-  expect(
-    account.plan.repair({ reads: { a1: renoted, b1: 'missing', d1: renoted } }),
-  ).toMatchInlineSnapshot(`
+  expect(account.plan.repair({ reads: { a1: renoted, b1: 'missing', d1: renoted } }))
+    .toMatchInlineSnapshot(`
     "
     apply: update a (update-a) note: new → old;
     apply: create b (create-b) name: - → ada; note: - → old;
@@ -123,9 +122,8 @@ test('a plan of a repair goes by what was read', async () => {
     { a: {}, b: {}, c: {}, d: { update: undefined } },
     { d: { input: () => old } },
   );
-  expect(
-    account.plan.repair({ reads: { a1: { note: 'by hand', extra: 1 } } }),
-  ).toMatchInlineSnapshot(`
+  expect(account.plan.repair({ reads: { a1: { note: 'by hand', extra: 1 } } }))
+    .toMatchInlineSnapshot(`
     "
     apply: update a (update-a) note: old → asked; extra: 1 → -;
     apply: update b (update-b) note: old → asked;
@@ -321,8 +319,12 @@ test('a check reaches the steps that wait for a deleteFirst object', async () =>
     { b: { input: ({ account }) => ({ name: account.input.b }) } },
   );
   account.create('b', { name: 'ada', b: 'b' });
-  expect(refusalOf(() => account.check.update({ name: 'eve', b: null }))).toMatchInlineSnapshot(`"invalid-input: The input of p.b is wrong: name: Invalid input: expected string, received undefined"`);
-  expect(refusalOf(() => account.check.update(eve))).toMatchInlineSnapshot(`"Not refused: undefined"`);
+  expect(refusalOf(() => account.check.update({ name: 'eve', b: null }))).toMatchInlineSnapshot(
+    `"invalid-input: The input of p.b is wrong: name: Invalid input: expected string, received undefined"`,
+  );
+  expect(refusalOf(() => account.check.update(eve))).toMatchInlineSnapshot(
+    `"Not refused: undefined"`,
+  );
 });
 
 test('an optional object that has failed before does not refuse an update, but one that exists does', async () => {
@@ -334,13 +336,23 @@ test('an optional object that has failed before does not refuse an update, but o
     },
   );
   account.create('a b');
-  expect(refusalOf(() => account.check.update({ paid: true }))).toMatchInlineSnapshot(`"Not refused: undefined"`);
-  expect(refusalOf(() => account.check.update({ b: true }))).toMatchInlineSnapshot(`"invalid-input: The input of p.b is wrong: name: Invalid input: expected string, received undefined"`);
-  expect(refusalOf(() => account.check.create('a', { paid: true }))).toMatchInlineSnapshot(`"invalid-input: The input of p.a is wrong: name: Invalid input: expected string, received undefined"`);
+  expect(refusalOf(() => account.check.update({ paid: true }))).toMatchInlineSnapshot(
+    `"Not refused: undefined"`,
+  );
+  expect(refusalOf(() => account.check.update({ b: true }))).toMatchInlineSnapshot(
+    `"invalid-input: The input of p.b is wrong: name: Invalid input: expected string, received undefined"`,
+  );
+  expect(refusalOf(() => account.check.create('a', { paid: true }))).toMatchInlineSnapshot(
+    `"invalid-input: The input of p.a is wrong: name: Invalid input: expected string, received undefined"`,
+  );
   account.stored.input.paid = true;
-  expect(refusalOf(() => account.check.adopt('a'))).toMatchInlineSnapshot(`"invalid-input: The input of p.a is wrong: name: Invalid input: expected string, received undefined"`);
+  expect(refusalOf(() => account.check.adopt('a'))).toMatchInlineSnapshot(
+    `"invalid-input: The input of p.a is wrong: name: Invalid input: expected string, received undefined"`,
+  );
   account.update({ a: 'a' });
-  expect(refusalOf(() => account.check.update({ a: null }))).toMatchInlineSnapshot(`"invalid-input: The input of p.a is wrong: name: Invalid input: expected string, received undefined"`);
+  expect(refusalOf(() => account.check.update({ a: null }))).toMatchInlineSnapshot(
+    `"invalid-input: The input of p.a is wrong: name: Invalid input: expected string, received undefined"`,
+  );
 });
 
 test('a trigger whose input is wrong does not refuse the plan', async () => {
@@ -408,4 +420,14 @@ test('the plan of cancelling a suspension resumes, and that of a reuse leaves', 
     rollback: resume a (resume-a)
     "
   `);
+});
+
+test('a trigger that may be replaced does not keep what it triggers from being refused', async () => {
+  const account = await accountOf(
+    { a: {}, b: {}, c: { update: undefined } },
+    { b: { ...under('a'), input: ({ needs }) => ({ name: needs.a.note }) } },
+    triggers('create-b', ['create-c']),
+  );
+  account.create('b', old);
+  expect(refusalOf(() => account.check.update(renoted))).toMatchInlineSnapshot(`"invalid-input: p.c cannot change (note): its plugin has no update method, and does not list that as immutable, which would replace it."`);
 });
