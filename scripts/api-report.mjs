@@ -14,7 +14,7 @@ const QUIET = { default: { logLevel: 'none', addToApiReportFile: false } };
 function entryPoints() {
   return publishedPackages().flatMap(({ folder, manifest }) =>
     Object.entries(manifest.exports)
-      .filter(([subpath, { types }]) => types && subpath !== './internal')
+      .filter(([subpath, { types }]) => types && !subpath.startsWith('./internal'))
       .map(([subpath, { types }]) => ({
         folder,
         specifier: manifest.name + subpath.slice(1),

@@ -46,7 +46,7 @@ export type { FeedPage } from './api/feed.js';
 export type { CheckReport, ProviderInfo, ResourceInfo } from './api/inspector.js';
 export type { TreeNode } from './api/tree.js';
 export type { JsonSchema } from './api/json-schema.js';
-export type { Plan } from './api/planner.js';
+export type { Plan, RollbackPlan } from './api/planner.js';
 export type {
   Leftover,
   Operation,
@@ -60,6 +60,6 @@ export type { SignalReceipt } from './api/signals.js';
 export type { ProviderStep, StepChange, StepTriggers } from './api/steps.js';
 export type { ResourceChange, Stage } from './journal/events.js';
 export type { ProvisioEvent, ResourceEvent, RunEvent, StepEvent } from './observe/public-events.js';
-export type { PlanStep } from './model/plan.js';
+export type { PlanStep, RollbackStep } from './model/plan.js';
 export type { FieldChange } from './values.js';
 export type { Problem } from './problem.js';

@@ -5,7 +5,7 @@ import type { FeedOptions, FeedPage } from './api/feed.js';
 import type { CheckReport, ProviderInfo } from './api/inspector.js';
 import type { TreeNode } from './api/tree.js';
 import type { JsonSchema } from './api/json-schema.js';
-import type { Plan } from './api/planner.js';
+import type { Plan, RollbackPlan } from './api/planner.js';
 import type { Operations } from './api/requests.js';
 import type { Leftover, Run } from './journal/run-view.js';
 import type { Page, RunFilter } from './api/runs.js';
@@ -23,7 +23,7 @@ export interface Provisio extends Operations<Run> {
   /** The same operations as dry runs. They write nothing. */
   plan: Operations<Plan> & {
     /** What cancelling this run would undo, as the run stands now. */
-    cancel(id: string): Promise<Plan>;
+    cancel(id: string): Promise<RollbackPlan>;
   };
 
   account(id: string): Promise<Account | undefined>;

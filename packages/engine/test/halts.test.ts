@@ -1,4 +1,5 @@
 // Runs that halt, and the runs and accounts that come up against them.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { StepError } from '@provisio/core';
 import { eventually } from '@provisio/test-support';
 import { expect, test } from 'vitest';
@@ -37,7 +38,7 @@ test('a lost create does not take the object that another account is making unde
   await making.arrived;
   looking.release();
   // Long enough for the first account to see the object, which must not be enough to record it.
-  await new Promise((resolve) => setTimeout(resolve, 150));
+  await sleep(150);
   making.release();
 
   expect((await second).status).toBe('succeeded');

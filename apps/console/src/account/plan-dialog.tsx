@@ -1,4 +1,4 @@
-import type { Plan, PlanStep, Run } from '@provisio/engine';
+import type { Plan, RollbackPlan, RollbackStep, Run } from '@provisio/engine';
 import { useEffect, useState } from 'preact/hooks';
 import { send } from '../api/client.js';
 import type { Loaded } from '../api/use-query.js';
@@ -15,7 +15,7 @@ interface PlanDialogProps {
   warning?: string;
 }
 
-const TONES: Record<PlanStep['action'], Tone> = {
+const TONES: Record<RollbackStep['action'], Tone> = {
   create: 'good',
   run: 'good',
   resume: 'good',
@@ -61,9 +61,9 @@ export function PlanDialog({ operation, request, warning }: PlanDialogProps) {
   );
 }
 
-const isDestructive = ({ action }: PlanStep) => TONES[action] === 'bad';
+const isDestructive = ({ action }: RollbackStep) => TONES[action] === 'bad';
 
-export function PlanSteps({ steps, warnings }: Plan) {
+export function PlanSteps({ steps, warnings }: RollbackPlan) {
   const deletions = steps.filter(({ action }) => action === 'delete');
   // Every deletion has the same thing to say, so that is said once.
   const notes = new Set([...deletions.flatMap((step) => step.irreversible ?? []), ...warnings]);

@@ -1,4 +1,4 @@
-import type { Plan, Run } from '@provisio/engine';
+import type { RollbackPlan as Plan, Run } from '@provisio/engine';
 import { PlanSteps } from '../account/plan-dialog.js';
 import { useQuery, type Loaded } from '../api/use-query.js';
 import { Await } from '../parts/loading.js';

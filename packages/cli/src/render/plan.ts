@@ -14,7 +14,6 @@ const MARKS: Record<Action, [symbol: string, tone: Tone]> = {
   resume: ['~', 'yellow'],
   replace: ['±', 'red'],
   delete: ['-', 'red'],
-  compensate: ['-', 'yellow'],
   release: ['-', 'yellow'],
   leave: ['=', 'yellow'],
 };

@@ -5,7 +5,7 @@ import { Progress } from '../journal/progress.js';
 import type { Request } from '../journal/request.js';
 import { eventsIn, noSuchRun, storedRunView, type Operation } from '../journal/run-view.js';
 import type { Seen } from '../model/move.js';
-import { planOf, planOfCancelling, type PlanStep } from '../model/plan.js';
+import { planOf, planOfCancelling, type PlanStep, type RollbackStep } from '../model/plan.js';
 import { upgradeSteps } from '../run/open-run.js';
 import { contextOf, copyOf, openAccount, upgradeRecords } from '../run/stored-account.js';
 import type { Vault } from '../secrets/vault.js';
@@ -23,7 +23,11 @@ export interface Plan {
   warnings: string[];
 }
 
-function masked(plan: Plan, vault: Vault): Plan {
+export interface RollbackPlan extends Omit<Plan, 'steps'> {
+  steps: RollbackStep[];
+}
+
+function masked(plan: RollbackPlan, vault: Vault): RollbackPlan {
   return {
     ...plan,
     steps: plan.steps.map((step) => ({ ...step, changes: vault.mask(step.changes) })),
@@ -60,10 +64,11 @@ export class Planner {
         `Run ${ahead.id} is ${ahead.status} and comes first, so the account may change before this starts.`,
       );
     }
-    return masked({ account, operation: request.operation, ...plan }, vault);
+    // A request's own plan has no rollback in it.
+    return masked({ account, operation: request.operation, ...plan }, vault) as Plan;
   }
 
-  async cancel(id: string): Promise<Plan> {
+  async cancel(id: string): Promise<RollbackPlan> {
     const { services } = this;
     const row = await this.runs.row(id);
     if (!row) throw noSuchRun(id);

@@ -18,10 +18,7 @@ export interface PlanStep {
   name: string;
   resource: string;
   stage: Stage;
-  /**
-   * `release`: stop using it, without deleting it unless it is shared and this is its last account.
-   * `compensate`, in a rollback: the plugin undoes the step in its own way, and may keep the object.
-   */
+  /** `release`: stop using it, without deleting it unless it is shared and this is its last account. */
   action:
     | 'create'
     | 'replace'
@@ -30,7 +27,6 @@ export interface PlanStep {
     | 'adopt'
     | 'run'
     | 'delete'
-    | 'compensate'
     | 'release'
     | 'leave'
     | 'suspend'
@@ -43,7 +39,15 @@ export interface PlanStep {
   conditional?: boolean;
 }
 
-type Told = Pick<PlanStep, 'action' | 'irreversible'> & { changes?: FieldChange[]; name?: string };
+export interface RollbackStep extends Omit<PlanStep, 'action'> {
+  /** `compensate`: the plugin undoes the step in its own way, and may keep the object. */
+  action: PlanStep['action'] | 'compensate';
+}
+
+type Told = Pick<RollbackStep, 'action' | 'irreversible'> & {
+  changes?: FieldChange[];
+  name?: string;
+};
 
 interface Telling {
   context: RunContext;
@@ -55,7 +59,7 @@ interface Telling {
 
 /** The steps of a run that begins with `first`, or else the rest of the context's run. */
 export function planOf(context: RunContext, first?: StagePlan, seen?: Seen) {
-  const steps: PlanStep[] = [];
+  const steps: RollbackStep[] = [];
   const warnings = new Set<string>();
   const warn = (warning: string) => warnings.add(warning);
   function observe(step: StepProgress, move: Move, conditional: boolean): void {

@@ -1,7 +1,7 @@
 import { ProvisioError, z } from '@provisio/core';
 import { operation } from '../operation.js';
 import { accountId, attribution, listOf, name, pageOf, paging } from '../schemas/fields.js';
-import { event, operationName, plan, run, runStatus } from '../schemas/runs.js';
+import { event, operationName, rollbackPlan, run, runStatus } from '../schemas/runs.js';
 import { answersWithRun, rested, waitQuery } from './waiting.js';
 
 const wayOut = (verb: 'retry' | 'cancel', summary: string) =>
@@ -68,7 +68,7 @@ export const runOperations = [
     summary: 'See what cancelling a run would undo',
     method: 'GET',
     path: '/runs/{id}/cancel-plan',
-    reply: plan,
+    reply: rollbackPlan,
     handle: ({ provisio, parameter }) => provisio.plan.cancel(parameter),
   }),
   wayOut('retry', "Try a halted run's steps again"),

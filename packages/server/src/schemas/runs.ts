@@ -97,7 +97,6 @@ const planStep = z.object({
     'adopt',
     'run',
     'delete',
-    'compensate',
     'release',
     'leave',
     'suspend',
@@ -118,6 +117,15 @@ export const plan = named(
     operation: operationName,
     steps: z.array(planStep),
     warnings: z.array(z.string()),
+  }),
+);
+
+export const rollbackPlan = named(
+  'RollbackPlan',
+  plan.extend({
+    steps: z.array(
+      planStep.extend({ action: z.enum([...planStep.shape.action.options, 'compensate']) }),
+    ),
   }),
 );
 
