@@ -161,7 +161,17 @@ function ownershipOf({ status, details }: StoredObject): Ownership {
 export function toRow(record: ObjectRecord, vault: Vault): ObjectRow {
   const stored = toStored(record);
   return {
-    ...stored,
+    key: stored.key,
+    name: stored.name,
+    provider: stored.provider,
+    type: stored.type,
+    kind: stored.kind,
+    status: stored.status,
+    retired: stored.retired,
+    remoteId: stored.remoteId,
+    version: stored.version,
+    sharedKey: stored.sharedKey,
+    held: stored.held,
     input: vault.seal(stored.input),
     state: vault.seal(stored.state),
     needs: encode(stored.needs),
