@@ -10,7 +10,13 @@ const failed = [];
 async function playSeeds() {
   for (let seed = waiting.shift(); seed !== undefined; seed = waiting.shift()) {
     const env = { ...process.env, SIMULATION_SEED: seed, SIMULATION_RUNS: scenarios };
-    const command = ['vitest', 'run', '--reporter=dot', '--disable-console-intercept', 'packages/engine/test/simulation'];
+    const command = [
+      'vitest',
+      'run',
+      '--reporter=dot',
+      '--disable-console-intercept',
+      'packages/engine/test/simulation',
+    ];
     const [code] = await once(spawn('npx', command, { env, stdio: 'inherit' }), 'exit');
     if (code !== 0) failed.push(seed);
   }
@@ -18,5 +24,7 @@ async function playSeeds() {
 
 // A scenario spends about half its time waiting.
 await Promise.all(Array.from({ length: 2 * availableParallelism() }, playSeeds));
-console.log(failed.length > 0 ? `These seeds failed: ${failed}.` : `${seeds * scenarios} scenarios passed.`);
+console.log(
+  failed.length > 0 ? `These seeds failed: ${failed}.` : `${seeds * scenarios} scenarios passed.`,
+);
 process.exitCode = failed.length > 0 ? 1 : 0;

@@ -217,14 +217,24 @@ test("what the host's functions give is checked", async () => {
       },
     },
   );
-  expect(refusalOf(() => account.create('a', { items: 'x' }))).toMatchInlineSnapshot(`"invalid-input: The \`each\` of p.a must give a list."`);
-  expect(refusalOf(() => account.create('a', { items: ['x', 'x'] }))).toMatchInlineSnapshot(`"invalid-input: Two items of p.a have the key 'x'."`);
-  expect(refusalOf(() => account.create('a', { items: [''] }))).toMatchInlineSnapshot(`"invalid-input: Each item's key (see the \`key\` option) of p.a must be a number, or a text of 1 to 256 characters with no NUL."`);
-  expect(refusalOf(() => account.create('a', { items: [true] }))).toMatchInlineSnapshot(`"invalid-input: Each item's key (see the \`key\` option) of p.a must be a number, or a text of 1 to 256 characters with no NUL."`);
-  expect(refusalOf(() => account.create('a', { items: ['\0'] }))).toMatchInlineSnapshot(`"invalid-input: Each item's key (see the \`key\` option) of p.a must be a number, or a text of 1 to 256 characters with no NUL."`);
-  expect(
-    refusalOf(() => account.create('a', { items: ['x'.repeat(257)] })),
-  ).toMatchInlineSnapshot(`"invalid-input: Each item's key (see the \`key\` option) of p.a must be a number, or a text of 1 to 256 characters with no NUL."`);
+  expect(refusalOf(() => account.create('a', { items: 'x' }))).toMatchInlineSnapshot(
+    `"invalid-input: The \`each\` of p.a must give a list."`,
+  );
+  expect(refusalOf(() => account.create('a', { items: ['x', 'x'] }))).toMatchInlineSnapshot(
+    `"invalid-input: Two items of p.a have the key 'x'."`,
+  );
+  expect(refusalOf(() => account.create('a', { items: [''] }))).toMatchInlineSnapshot(
+    `"invalid-input: Each item's key (see the \`key\` option) of p.a must be a number, or a text of 1 to 256 characters with no NUL."`,
+  );
+  expect(refusalOf(() => account.create('a', { items: [true] }))).toMatchInlineSnapshot(
+    `"invalid-input: Each item's key (see the \`key\` option) of p.a must be a number, or a text of 1 to 256 characters with no NUL."`,
+  );
+  expect(refusalOf(() => account.create('a', { items: ['\0'] }))).toMatchInlineSnapshot(
+    `"invalid-input: Each item's key (see the \`key\` option) of p.a must be a number, or a text of 1 to 256 characters with no NUL."`,
+  );
+  expect(refusalOf(() => account.create('a', { items: ['x'.repeat(257)] }))).toMatchInlineSnapshot(
+    `"invalid-input: Each item's key (see the \`key\` option) of p.a must be a number, or a text of 1 to 256 characters with no NUL."`,
+  );
   expect(account.plan.create('a', { items: ['x'.repeat(256)] })).toContain('create a[xxx');
   expect(account.create('a', {})).toMatchInlineSnapshot(`
     "
@@ -262,7 +272,9 @@ test("an item's key can be chosen, and with no mapping the item is the input", a
     = aX1 active {name:x}
     "
   `);
-  expect(refusalOf(() => account.create('a', { items: [{}] }))).toMatchInlineSnapshot(`"invalid-input: The \`key\` of p.a threw: Cannot read properties of undefined (reading 'toUpperCase')"`);
+  expect(refusalOf(() => account.create('a', { items: [{}] }))).toMatchInlineSnapshot(
+    `"invalid-input: The \`key\` of p.a threw: Cannot read properties of undefined (reading 'toUpperCase')"`,
+  );
 });
 
 test("a function of the host's that throws or is async is named", async () => {
@@ -276,11 +288,21 @@ test("a function of the host's that throws or is async is named", async () => {
       e: { shared: () => undefined },
     },
   );
-  expect(refusalOf(() => account.check.create('a'))).toMatchInlineSnapshot(`"invalid-input: The \`when\` of p.a threw: Cannot read properties of undefined (reading 'such')"`);
-  expect(refusalOf(() => account.check.create('b'))).toMatchInlineSnapshot(`"invalid-config: The \`input\` of p.b must not be async. Fetch what it needs beforehand, or in an action that it needs."`);
-  expect(refusalOf(() => account.check.create('c'))).toMatchInlineSnapshot(`"invalid-input: The \`each\` of p.c threw: Unexpected end of JSON input"`);
-  expect(refusalOf(() => account.check.create('d'))).toMatchInlineSnapshot(`"invalid-input: The \`shared\` of p.d threw: Unexpected end of JSON input"`);
-  expect(refusalOf(() => account.check.create('e'))).toMatchInlineSnapshot(`"invalid-input: The \`shared\` key of p.e must be a number, or a text of 1 to 256 characters with no NUL."`);
+  expect(refusalOf(() => account.check.create('a'))).toMatchInlineSnapshot(
+    `"invalid-input: The \`when\` of p.a threw: Cannot read properties of undefined (reading 'such')"`,
+  );
+  expect(refusalOf(() => account.check.create('b'))).toMatchInlineSnapshot(
+    `"invalid-config: The \`input\` of p.b must not be async. Fetch what it needs beforehand, or in an action that it needs."`,
+  );
+  expect(refusalOf(() => account.check.create('c'))).toMatchInlineSnapshot(
+    `"invalid-input: The \`each\` of p.c threw: Unexpected end of JSON input"`,
+  );
+  expect(refusalOf(() => account.check.create('d'))).toMatchInlineSnapshot(
+    `"invalid-input: The \`shared\` of p.d threw: Unexpected end of JSON input"`,
+  );
+  expect(refusalOf(() => account.check.create('e'))).toMatchInlineSnapshot(
+    `"invalid-input: The \`shared\` key of p.e must be a number, or a text of 1 to 256 characters with no NUL."`,
+  );
 });
 
 test('an input that fails its schema, or could not be stored, is refused by field', async () => {
@@ -290,8 +312,12 @@ test('an input that fails its schema, or could not be stored, is refused by fiel
       input: z.object({ name: z.string().transform((name) => ({ urls: [new URL(`a:${name}`)] })) }),
     },
   });
-  expect(refusalOf(() => account.check.create('a', { name: 7 }))).toMatchInlineSnapshot(`"invalid-input: The input of p.a is wrong: name: Invalid input: expected string, received number"`);
-  expect(refusalOf(() => account.check.create('b'))).toMatchInlineSnapshot(`"invalid-input: The input of p.b is wrong: name.urls.0: Its schema gives a URL here, which cannot be stored. Have it give plain data, such as text."`);
+  expect(refusalOf(() => account.check.create('a', { name: 7 }))).toMatchInlineSnapshot(
+    `"invalid-input: The input of p.a is wrong: name: Invalid input: expected string, received number"`,
+  );
+  expect(refusalOf(() => account.check.create('b'))).toMatchInlineSnapshot(
+    `"invalid-input: The input of p.b is wrong: name.urls.0: Its schema gives a URL here, which cannot be stored. Have it give plain data, such as text."`,
+  );
 });
 
 test("the host's schema shapes the input, and does not stand in the way of a delete", async () => {
@@ -307,9 +333,13 @@ test("the host's schema shapes the input, and does not stand in the way of a del
     = a1 active {name:ada}
     "
   `);
-  expect(refusalOf(() => account.update({ name: '' }))).toMatchInlineSnapshot(`"invalid-input: The account's input is wrong: name: Too small: expected string to have >=1 characters"`);
+  expect(refusalOf(() => account.update({ name: '' }))).toMatchInlineSnapshot(
+    `"invalid-input: The account's input is wrong: name: Too small: expected string to have >=1 characters"`,
+  );
   account.stored.input = { name: 7 };
-  expect(refusalOf(() => account.repair())).toMatchInlineSnapshot(`"invalid-input: The account's input is wrong: name: Invalid input: expected string, received number"`);
+  expect(refusalOf(() => account.repair())).toMatchInlineSnapshot(
+    `"invalid-input: The account's input is wrong: name: Invalid input: expected string, received number"`,
+  );
   expect(account.delete()).toMatchInlineSnapshot(`
     "
     cleanup: remove a
@@ -321,8 +351,12 @@ test("the host's schema shapes the input, and does not stand in the way of a del
 
 test('only a create, an adoption or a delete can be asked of an account that is not live', async () => {
   const account = await accountOf({ a: {} });
-  expect(refusalOf(() => account.update(ada))).toMatchInlineSnapshot(`"wrong-status: There is nothing to update: the account 'u' is provisioning."`);
-  expect(refusalOf(() => account.suspend())).toMatchInlineSnapshot(`"wrong-status: There is nothing to suspend: the account 'u' is provisioning."`);
+  expect(refusalOf(() => account.update(ada))).toMatchInlineSnapshot(
+    `"wrong-status: There is nothing to update: the account 'u' is provisioning."`,
+  );
+  expect(refusalOf(() => account.suspend())).toMatchInlineSnapshot(
+    `"wrong-status: There is nothing to suspend: the account 'u' is provisioning."`,
+  );
   expect(account.delete()).toMatchInlineSnapshot(`
     "
     cleanup: 
@@ -364,12 +398,22 @@ test('an adoption that cannot work is refused with the reason', async () => {
     { ...chain, d: { read: undefined }, e: {}, f: under('e', { optional: true }) },
     { e: paid },
   );
-  expect(refusalOf(() => account.adopt('d'))).toMatchInlineSnapshot(`"invalid-input: p.d cannot be adopted: it has no read method."`);
-  expect(refusalOf(() => account.adopt('e'))).toMatchInlineSnapshot(`"invalid-input: p.e cannot be adopted: the account's input asks for no such object (see \`when\` and \`each\`)."`);
-  expect(refusalOf(() => account.adopt('b'))).toMatchInlineSnapshot(`"invalid-input: p.b cannot be adopted: it needs p.a. Create or adopt that first."`);
-  expect(refusalOf(() => account.adopt('z'))).toMatchInlineSnapshot(`"unknown-name: Unknown resource 'p.z' (to adopt). Did you mean 'p.e'?"`);
+  expect(refusalOf(() => account.adopt('d'))).toMatchInlineSnapshot(
+    `"invalid-input: p.d cannot be adopted: it has no read method."`,
+  );
+  expect(refusalOf(() => account.adopt('e'))).toMatchInlineSnapshot(
+    `"invalid-input: p.e cannot be adopted: the account's input asks for no such object (see \`when\` and \`each\`)."`,
+  );
+  expect(refusalOf(() => account.adopt('b'))).toMatchInlineSnapshot(
+    `"invalid-input: p.b cannot be adopted: it needs p.a. Create or adopt that first."`,
+  );
+  expect(refusalOf(() => account.adopt('z'))).toMatchInlineSnapshot(
+    `"unknown-name: Unknown resource 'p.z' (to adopt). Did you mean 'p.e'?"`,
+  );
   account.adopt('a');
-  expect(refusalOf(() => account.adopt('a'))).toMatchInlineSnapshot(`"invalid-input: p.a cannot be adopted: the account has one already."`);
+  expect(refusalOf(() => account.adopt('a'))).toMatchInlineSnapshot(
+    `"invalid-input: p.a cannot be adopted: the account has one already."`,
+  );
   expect(account.adopt('b')).toMatchInlineSnapshot(`
     "
     apply: adopt b as adopt-b
@@ -403,9 +447,7 @@ test('an optional need that is not there does not stand in the way of an adoptio
 test('an adoption takes the place of the record that left its object behind', async () => {
   const account = await accountOf({ a: stays, b: under('a') });
   account.create('b', ada, refusing('create b1'));
-  expect(
-    account.adopt('a', false, { calls: { 'adopt a2': { id: 'a1' } } }),
-  ).toMatchInlineSnapshot(`
+  expect(account.adopt('a', false, { calls: { 'adopt a2': { id: 'a1' } } })).toMatchInlineSnapshot(`
     "
     apply: adopt a as adopt-a
       adopt a2 theirs, adopted

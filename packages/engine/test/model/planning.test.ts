@@ -429,5 +429,7 @@ test('a trigger that may be replaced does not keep what it triggers from being r
     triggers('create-b', ['create-c']),
   );
   account.create('b', old);
-  expect(refusalOf(() => account.check.update(renoted))).toMatchInlineSnapshot(`"invalid-input: p.c cannot change (note): its plugin has no update method, and does not list that as immutable, which would replace it."`);
+  expect(refusalOf(() => account.check.update(renoted))).toMatchInlineSnapshot(
+    `"invalid-input: p.c cannot change (note): its plugin has no update method, and does not list that as immutable, which would replace it."`,
+  );
 });

@@ -581,9 +581,7 @@ test('what had to go before its dependent is made again if the account still wan
     rebuild: create c (create-c) name: - → ada; note: - → new;
     "
   `);
-  expect(
-    account.update({ paid: false, ...renoted }, refusing('create e1')),
-  ).toMatchInlineSnapshot(`
+  expect(account.update({ paid: false, ...renoted }, refusing('create e1'))).toMatchInlineSnapshot(`
     "
     apply: converge a; converge c; converge e
       update c1 {name:ada,note:new}, updated

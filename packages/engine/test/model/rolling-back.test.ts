@@ -39,7 +39,10 @@ test('what was triggered is undone before its trigger, past a step that did noth
   const definitions = { a: {}, b: {}, c: {} };
   const account = await accountOf(definitions);
   account.create('b');
-  const steps = { 'p::create-a': { onSuccess: ['create-b'] }, 'p::create-b': { onSuccess: ['create-c'] } };
+  const steps = {
+    'p::create-a': { onSuccess: ['create-b'] },
+    'p::create-b': { onSuccess: ['create-c'] },
+  };
   await account.deploy(definitions, {}, { steps });
   expect(account.create('a', ada, { cancels: true })).toMatchInlineSnapshot(`
     "
@@ -222,9 +225,8 @@ test('the part of a change that can be undone is, and the rest is listed', async
     = b1 active {name:ada,note:old} under a1
     "
   `);
-  expect(
-    account.update({ name: 'ivy' }, { calls: { 'update a1': 'lost for good' } }),
-  ).toMatchInlineSnapshot(`
+  expect(account.update({ name: 'ivy' }, { calls: { 'update a1': 'lost for good' } }))
+    .toMatchInlineSnapshot(`
     "
     apply: converge a; converge b after a
       update a1 {name:ivy,note:old}, lost for good
@@ -269,9 +271,8 @@ test('an object that was moved from under a missing parent stays, and keeps the 
   const account = await accountOf({ ...movable, c: under('b', { movable: true }) });
   account.create('c');
   account.suspend();
-  expect(
-    account.repair({ reads: { a1: 'missing', c1: renoted }, ...refusing('update c1') }),
-  ).toMatchInlineSnapshot(`
+  expect(account.repair({ reads: { a1: 'missing', c1: renoted }, ...refusing('update c1') }))
+    .toMatchInlineSnapshot(`
     "
     apply: repair a; repair b after a; repair c after b
       read a1 asking service
@@ -297,9 +298,8 @@ test('an object that was moved from under a missing parent stays, and keeps the 
 test('such a move is sent again if it may not have landed', async () => {
   const account = await accountOf(movable);
   account.create('b');
-  expect(
-    account.repair({ reads: { a1: 'missing' }, calls: { 'update b1': ['lost for good'] } }),
-  ).toMatchInlineSnapshot(`
+  expect(account.repair({ reads: { a1: 'missing' }, calls: { 'update b1': ['lost for good'] } }))
+    .toMatchInlineSnapshot(`
     "
     apply: repair a; repair b after a
       read a1 asking service
@@ -371,9 +371,7 @@ test('what is left behind is read and reused, and left again if that run fails t
     = a1 left-behind {name:ada,note:old}
     "
   `);
-  expect(
-    account.create('b', { ...ada, ...renoted }, refusing('create b3')),
-  ).toMatchInlineSnapshot(`
+  expect(account.create('b', { ...ada, ...renoted }, refusing('create b3'))).toMatchInlineSnapshot(`
     "
     apply: ensure a; ensure b after a
       read a1 asking both
@@ -492,9 +490,8 @@ test('an object with no update is reused as it is where the plugin says what mak
     { c: fixed },
   );
   account.create('a b c d', old, { cancels: true });
-  expect(
-    account.create('a b c d', { ...ada, ...renoted }, { reads: { a1: { note: 'by hand' } } }),
-  ).toMatchInlineSnapshot(`
+  expect(account.create('a b c d', { ...ada, ...renoted }, { reads: { a1: { note: 'by hand' } } }))
+    .toMatchInlineSnapshot(`
     "
     apply: ensure a; ensure b; ensure c; ensure e; ensure d after e
       read a1 asking both
@@ -546,9 +543,8 @@ test('a replacement reuses what an earlier one left behind', async () => {
 
 test('what compensate kept is taken back by an update, and goes back through compensate', async () => {
   const account = await accountOf({ a: { compensate() {} }, b: under('a') });
-  expect(
-    account.create('b', ada, { calls: { 'create b1': 'refused', 'delete a1': 'kept' } }),
-  ).toMatchInlineSnapshot(`
+  expect(account.create('b', ada, { calls: { 'create b1': 'refused', 'delete a1': 'kept' } }))
+    .toMatchInlineSnapshot(`
     "
     apply: ensure a; ensure b after a
       create a1 {name:ada}, created
@@ -569,9 +565,8 @@ test('what compensate kept is taken back by an update, and goes back through com
     = a1 left-behind compensated {name:ada}
     "
   `);
-  expect(
-    account.create('b', ada, { calls: { 'create b2': 'refused', 'delete a1': 'kept' } }),
-  ).toMatchInlineSnapshot(`
+  expect(account.create('b', ada, { calls: { 'create b2': 'refused', 'delete a1': 'kept' } }))
+    .toMatchInlineSnapshot(`
     "
     apply: ensure a; ensure b after a
       read a1 asking both
@@ -798,4 +793,46 @@ test('an adoption is undone by forgetting the object', async () => {
     rollback: 
     "
   `);
+});
+
+test('an earlier record is not reused if it is missing, borrowed, of another type, or a late twin', async () => {
+  const account = await accountOf({ a: {}, b: {}, c: {}, d: {} });
+  account.create('a b c d');
+  account.edit('a1', { retired: true, status: 'missing' });
+  account.edit('b1', { retired: true, details: { borrowed: true } });
+  account.edit('c1', { retired: true, type: 'd' });
+  account.edit('d1', { retired: true, details: { lateKey: 'other' } });
+  expect(account.plan.create('a b c d')).toMatchInlineSnapshot(`
+  "
+  apply: create a (create-a) name: - → ada;
+  apply: create b (create-b) name: - → ada;
+  apply: create c (create-c) name: - → ada;
+  apply: create d (create-d) name: - → ada;
+  "
+`);
+});
+
+test('a new parent that a moved object keeps is not undone, and an update of its own parent is', async () => {
+  const account = await accountOf({ top: {}, a: under('top'), b: under('a', { movable: true }) });
+  account.create('b', old);
+  expect(account.repair({ reads: { top1: renoted, a1: 'missing' }, cancels: true }))
+    .toMatchInlineSnapshot(`
+  "
+  apply: repair top; repair a after top; repair b after a
+    read top1 asking service
+    update top1 {name:ada,note:old} from {id:top1,note:new,name:ada}, to repair, updated
+    read a1 asking service
+    mark a1 as missing
+    create a2 {name:ada,note:old} under top1 replacing a1, to repair, created
+    read b1 asking service
+    update b1 {name:ada,note:old} under a2, to repair, updated
+  rollback: revert b as update-b; revert top as update-top after b
+    restore b1, done: Its old parent is missing, so it stays as changed, under the new one.
+    restore top1 by update {name:ada,note:old} to {name:ada,note:old}, to undo, updated
+  = top1 active {name:ada,note:old}
+  = a1 missing retired {name:ada,note:old} under top1
+  = b1 active {name:ada,note:old} under a2
+  = a2 active {name:ada,note:old} under top1
+  "
+`);
 });

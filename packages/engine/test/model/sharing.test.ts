@@ -38,9 +38,8 @@ test('the first account makes the object, and the last deletes it', async () => 
 
 test('a later account joins the object as it is, and lets go of it', async () => {
   const account = await accountOf({ a: {} }, { a: shared });
-  expect(
-    account.create('a', old, { joins: { a1: { input: { name: 'fixed' } } } }),
-  ).toMatchInlineSnapshot(`
+  expect(account.create('a', old, { joins: { a1: { input: { name: 'fixed' } } } }))
+    .toMatchInlineSnapshot(`
     "
     apply: ensure a
       join a1, linked
@@ -86,9 +85,8 @@ test('a join is undone by letting go, and a refused create gives up its reservat
 
 test('a create in doubt keeps its lock until it is settled', async () => {
   const account = await accountOf({ a: {} }, { a: shared });
-  expect(
-    account.create('a', ada, { calls: { 'create a1': 'lost' }, settles: { a1: 'halts' } }),
-  ).toMatchInlineSnapshot(`
+  expect(account.create('a', ada, { calls: { 'create a1': 'lost' }, settles: { a1: 'halts' } }))
+    .toMatchInlineSnapshot(`
     "
     apply: ensure a
       join a1
@@ -190,10 +188,11 @@ test('a shared object is never replaced for one account, and another key is anot
     { a: { shared: ({ account }) => account.input.note } },
   );
   account.create('a', old);
-  expect(refusalOf(() => account.check.update(eve))).toMatchInlineSnapshot(`"invalid-input: A change to name would replace p.a, which is shared. Give it another \`shared\` key as well."`);
-  expect(
-    account.update(renoted, { joins: { a2: {} }, usedByOthers: ['a1'] }),
-  ).toMatchInlineSnapshot(`
+  expect(refusalOf(() => account.check.update(eve))).toMatchInlineSnapshot(
+    `"invalid-input: A change to name would replace p.a, which is shared. Give it another \`shared\` key as well."`,
+  );
+  expect(account.update(renoted, { joins: { a2: {} }, usedByOthers: ['a1'] }))
+    .toMatchInlineSnapshot(`
     "
     apply: converge a
       join a2, linked
@@ -251,9 +250,8 @@ test('one that was left behind is read, and then brought up to date or made agai
 
 test('one that was left behind can be adopted again', async () => {
   const account = await accountOf({ a: {}, b: {}, c: {} }, { a: shared, b: shared, c: shared });
-  expect(
-    account.adopt('a', false, { joins: { a1: { status: 'left-behind' } } }),
-  ).toMatchInlineSnapshot(`
+  expect(account.adopt('a', false, { joins: { a1: { status: 'left-behind' } } }))
+    .toMatchInlineSnapshot(`
     "
     apply: adopt a as adopt-a
       join a1
@@ -261,9 +259,8 @@ test('one that was left behind can be adopted again', async () => {
     = a2 active {name:fixed} state {} id shared shared as all
     "
   `);
-  expect(
-    account.adopt('b', false, { joins: { b1: {} }, cancels: true, usedByOthers: ['b2'] }),
-  ).toMatchInlineSnapshot(`
+  expect(account.adopt('b', false, { joins: { b1: {} }, cancels: true, usedByOthers: ['b2'] }))
+    .toMatchInlineSnapshot(`
     "
     apply: adopt b as adopt-b
       join b1, linked
@@ -304,9 +301,8 @@ test('an object that passes from one item to another is not removed by a rollbac
     { key: 'x', group: 'two' },
     { key: 'y', group: 'one' },
   ];
-  expect(
-    account.update({ items }, { joins: { ay1: first }, cancels: true }),
-  ).toMatchInlineSnapshot(`
+  expect(account.update({ items }, { joins: { ay1: first }, cancels: true }))
+    .toMatchInlineSnapshot(`
     "
     apply: converge a[x]; converge a[y]
       join ax2
@@ -322,9 +318,8 @@ test('an object that passes from one item to another is not removed by a rollbac
     = ax1 active {name:fixed} state {} id shared shared as one
     "
   `);
-  expect(
-    account.update({ items: items.toReversed() }, { joins: { ay2: first } }),
-  ).toMatchInlineSnapshot(`
+  expect(account.update({ items: items.toReversed() }, { joins: { ay2: first } }))
+    .toMatchInlineSnapshot(`
     "
     apply: converge a[y]; converge a[x]
       join ay2, linked
@@ -463,9 +458,8 @@ test('a shared object that another account found missing is not read, or marked 
   const account = await accountOf({ a: {}, b: {} }, { a: shared, b: shared });
   account.create('a b');
   account.edit('a1', { status: 'missing' });
-  expect(
-    account.repair({ reads: { b1: 'missing' }, locks: { b1: { status: 'missing' } } }),
-  ).toMatchInlineSnapshot(`
+  expect(account.repair({ reads: { b1: 'missing' }, locks: { b1: { status: 'missing' } } }))
+    .toMatchInlineSnapshot(`
     "
     apply: repair a; repair b
       join a2
@@ -492,7 +486,9 @@ test('a shared child is not replaced because one account moves to another parent
     { a: { ...shared, shared: ({ account }) => account.input.name }, b: shared },
   );
   account.create('b');
-  expect(refusalOf(() => account.check.update(eve))).toMatchInlineSnapshot(`"invalid-input: A change to p.a would replace p.b, which is shared. Give it another \`shared\` key as well."`);
+  expect(refusalOf(() => account.check.update(eve))).toMatchInlineSnapshot(
+    `"invalid-input: A change to p.a would replace p.b, which is shared. Give it another \`shared\` key as well."`,
+  );
 });
 
 test('a shared child is not made under a parent that the input no longer asks for', async () => {
@@ -501,7 +497,9 @@ test('a shared child is not made under a parent that the input no longer asks fo
     { a: { ...shared, shared: ({ account }) => account.input.name }, b: shared },
   );
   account.create('a');
-  expect(refusalOf(() => account.create('b', eve))).toMatchInlineSnapshot(`"invalid-input: p.b is shared, and needs another p.a than the account has. Update the account first."`);
+  expect(refusalOf(() => account.create('b', eve))).toMatchInlineSnapshot(
+    `"invalid-input: p.b is shared, and needs another p.a than the account has. Update the account first."`,
+  );
   expect(account.create('c', eve)).toMatchInlineSnapshot(`
     "
     apply: ensure a; ensure c after a
@@ -545,4 +543,18 @@ test('a movable shared child is locked with its new parents, and moved back with
     = b1 active {name:fixed} under a1 shared as all
     "
   `);
+});
+
+test("a shared object that the account has retired is joined again, not reused behind the others' backs", async () => {
+  const account = await accountOf({ a: {} }, { a: shared });
+  account.create('a');
+  account.edit('a1', { retired: true });
+  expect(account.create('a', renoted, { joins: { a2: { key: account.record('a1').key } } }))
+    .toMatchInlineSnapshot(`
+  "
+  apply: ensure a
+    join a2, linked
+  = a1 active {name:fixed,note:new} state {} id shared shared as all
+  "
+`);
 });

@@ -98,9 +98,8 @@ test('a second suspension reads, puts back what was lifted, and leaves that so w
   const account = await accountOf({ a: {}, b: {}, c: { read: undefined } });
   account.create('a b c');
   account.suspend();
-  expect(
-    account.suspend({ reads: { a1: { off: undefined } }, calls: { 'suspend a1': ['lost'] } }),
-  ).toMatchInlineSnapshot(`
+  expect(account.suspend({ reads: { a1: { off: undefined } }, calls: { 'suspend a1': ['lost'] } }))
+    .toMatchInlineSnapshot(`
     "
     apply: suspend a; suspend b
       read a1 asking service
@@ -112,9 +111,8 @@ test('a second suspension reads, puts back what was lifted, and leaves that so w
     = c1 suspended {name:ada} state {name:ada,off:true}
     "
   `);
-  expect(
-    account.suspend({ reads: { a1: { off: undefined } }, cancels: true }),
-  ).toMatchInlineSnapshot(`
+  expect(account.suspend({ reads: { a1: { off: undefined } }, cancels: true }))
+    .toMatchInlineSnapshot(`
     "
     apply: suspend a; suspend b
       read a1 asking service

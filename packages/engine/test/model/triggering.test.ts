@@ -55,9 +55,8 @@ test('one trigger that succeeds is enough', async () => {
     { a: { ...each, optional: true } },
     triggers('create-a', ['create-b']),
   );
-  expect(
-    account.create('a', { name: 'ada', items: ['x', 'y'] }, refusing('create ax1')),
-  ).toMatchInlineSnapshot(`
+  expect(account.create('a', { name: 'ada', items: ['x', 'y'] }, refusing('create ax1')))
+    .toMatchInlineSnapshot(`
     "
     apply: ensure a[x]; ensure a[y]; ensure b after a[x]+a[y] if a[x]+a[y]
       create ax1 {name:x}, refused

@@ -353,7 +353,9 @@ test('a change that the plugin cannot make is refused, with the fields', async (
   account.create('a b', { a: ada, b: ada });
   expect(
     refusalOf(() => account.check.update({ a: { name: 'eve', note: 'new' } })),
-  ).toMatchInlineSnapshot(`"invalid-input: p.a cannot change (name, note): its plugin has no update method, and does not list that as immutable, which would replace it."`);
+  ).toMatchInlineSnapshot(
+    `"invalid-input: p.a cannot change (name, note): its plugin has no update method, and does not list that as immutable, which would replace it."`,
+  );
   expect(
     refusalOf(() => account.check.update({ b: { name: 'eve', note: 'new' } })),
   ).toMatchInlineSnapshot(`"invalid-input: p.b cannot change (name, note): Never."`);
@@ -365,7 +367,9 @@ test('a movable child with no update cannot follow a replacement, but can lose a
     { a: paid, b: { ...fixed, ...under('c') } },
   );
   account.create('b', { name: 'ada', paid: true });
-  expect(refusalOf(() => account.check.update(eve))).toMatchInlineSnapshot(`"invalid-input: p.b cannot change (p.a): its plugin has no update method, and does not list that as immutable, which would replace it."`);
+  expect(refusalOf(() => account.check.update(eve))).toMatchInlineSnapshot(
+    `"invalid-input: p.b cannot change (p.a): its plugin has no update method, and does not list that as immutable, which would replace it."`,
+  );
   expect(account.update({ paid: false })).toMatchInlineSnapshot(`
     "
     apply: converge c; converge b after c
@@ -416,7 +420,9 @@ test('a plugin whose consequences throw is named, and is not asked when nothing 
     = a1 active {name:ada}
     "
   `);
-  expect(refusalOf(() => account.check.update(renoted))).toMatchInlineSnapshot(`"invalid-plugin: The \`consequences\` of p.a threw in the plugin 'p': Unexpected end of JSON input"`);
+  expect(refusalOf(() => account.check.update(renoted))).toMatchInlineSnapshot(
+    `"invalid-plugin: The \`consequences\` of p.a threw in the plugin 'p': Unexpected end of JSON input"`,
+  );
 });
 
 test('an input with no fields is replaced as a whole', async () => {
@@ -439,9 +445,8 @@ test('an input with no fields is replaced as a whole', async () => {
 test('an update that ended in doubt is sent again, and keeps both parents until then', async () => {
   const account = await accountOf(movable, { b: { ...noted, optional: true } });
   account.create('b', old);
-  expect(
-    account.update({ ...eve, ...renoted }, { calls: { 'update b1': 'lost for good' } }),
-  ).toMatchInlineSnapshot(`
+  expect(account.update({ ...eve, ...renoted }, { calls: { 'update b1': 'lost for good' } }))
+    .toMatchInlineSnapshot(`
     "
     apply: converge a; converge b after a
       create a2 {name:eve,note:new} replacing a1, created
@@ -452,9 +457,8 @@ test('an update that ended in doubt is sent again, and keeps both parents until 
     = a2 active {name:eve,note:new}
     "
   `);
-  expect(
-    account.update({ name: 'ivy', note: null }, { calls: { 'update b1': 'lost for good' } }),
-  ).toMatchInlineSnapshot(`
+  expect(account.update({ name: 'ivy', note: null }, { calls: { 'update b1': 'lost for good' } }))
+    .toMatchInlineSnapshot(`
     "
     apply: converge a; converge b after a
       create a3 {name:ivy} replacing a2, created
@@ -483,9 +487,8 @@ test('an update that ended in doubt is sent again, and keeps both parents until 
 test('an update that is tried again keeps its call key, and one that returns nothing keeps the state', async () => {
   const account = await accountOf({ a: {} });
   account.create('a', old);
-  expect(
-    account.update(renoted, { calls: { 'update a1': ['lost', 'silent'] } }),
-  ).toMatchInlineSnapshot(`
+  expect(account.update(renoted, { calls: { 'update a1': ['lost', 'silent'] } }))
+    .toMatchInlineSnapshot(`
     "
     apply: converge a
       update a1 {name:ada,note:new}, lost
@@ -498,18 +501,16 @@ test('an update that is tried again keeps its call key, and one that returns not
 test("an object's first id is remembered when its id changes", async () => {
   const account = await accountOf({ a: {} });
   account.create('a');
-  expect(
-    account.update({ note: 'one' }, { calls: { 'update a1': { id: 'second' } } }),
-  ).toMatchInlineSnapshot(`
+  expect(account.update({ note: 'one' }, { calls: { 'update a1': { id: 'second' } } }))
+    .toMatchInlineSnapshot(`
     "
     apply: converge a
       update a1 {name:ada,note:one}, updated
     = a1 active {name:ada,note:one} id second first a1
     "
   `);
-  expect(
-    account.update({ note: 'two' }, { calls: { 'update a1': { id: 'third' } } }),
-  ).toMatchInlineSnapshot(`
+  expect(account.update({ note: 'two' }, { calls: { 'update a1': { id: 'third' } } }))
+    .toMatchInlineSnapshot(`
     "
     apply: converge a
       update a1 {name:ada,note:two}, updated
@@ -582,9 +583,8 @@ test('a repair puts back what changed, and makes again what is missing', async (
     f: { update: undefined },
   });
   account.create('c d e f', old);
-  expect(
-    account.repair({ reads: { a1: renoted, b1: 'missing', d1: { seen: 1 }, f1: renoted } }),
-  ).toMatchInlineSnapshot(`
+  expect(account.repair({ reads: { a1: renoted, b1: 'missing', d1: { seen: 1 }, f1: renoted } }))
+    .toMatchInlineSnapshot(`
     "
     apply: repair d; repair e; repair f; repair a; repair b after a; repair c after b
       read d1 asking service
@@ -634,9 +634,8 @@ test('what a repair found missing is made again by an update, or found by the ne
     = b1 missing {name:ada}
     "
   `);
-  expect(
-    account.repair({ reads: { a1: 'missing' }, ...refusing('create a3') }),
-  ).toMatchInlineSnapshot(`
+  expect(account.repair({ reads: { a1: 'missing' }, ...refusing('create a3') }))
+    .toMatchInlineSnapshot(`
     "
     apply: repair a; repair b
       read a1 asking service
@@ -689,4 +688,17 @@ test('a notice that has changed is reason to update, and one that throws is not'
     = b1 active {name:ada}
     "
   `);
+});
+
+test("an update that may have landed is undone by the next, although the record's input is as asked", async () => {
+  const account = await accountOf({ a: {} }, { a: { optional: true } });
+  account.create('a', old);
+  account.update(renoted, { calls: { 'update a1': 'lost for good' } });
+  expect(account.update({ note: 'old' })).toMatchInlineSnapshot(`
+  "
+  apply: converge a
+    update a1 {name:ada,note:old}, updated
+  = a1 active {name:ada,note:old}
+  "
+`);
 });
