@@ -13,9 +13,8 @@ async function playSeeds() {
     const command = [
       'vitest',
       'run',
-      '--reporter=dot',
-      '--disable-console-intercept',
       'packages/engine/test/simulation',
+      '--disable-console-intercept',
     ];
     const [code] = await once(spawn('npx', command, { env, stdio: 'inherit' }), 'exit');
     if (code !== 0) failed.push(seed);

@@ -67,7 +67,9 @@ async function mend(world, run, retries) {
   // A name that is taken stays taken, however often one tries.
   if (['foreign', 'conflict'].includes(step.error.code) && !step.inDoubt && ofItsType.length > 0)
     return resolve({ as: 'abandon' });
-  if (step.inDoubt && spec.recovery === 'none') {
+  // With no look-up, a conflict on a second send does not show whose object has the name.
+  const cannotTell = spec.recovery === 'idempotent' && step.error.reply?.status === 409;
+  if (step.inDoubt && (spec.recovery === 'none' || cannotTell)) {
     const made = ofItsType.find(({ ref }) => ref === step.key);
     if (!made) return resolve({ as: 'not-created' });
     return resolve({ as: 'adopt', state: service.snapshot().get(made.id) });
