@@ -278,3 +278,16 @@ test('a delete stops a run that polls with long gaps', async () => {
   });
   expect(service.held()).toEqual([]);
 });
+
+test('a conflict after an operator has said that nothing was made is a refusal, not doubt again', async () => {
+  const { provisio, service } = await startHost(
+    { a: { find: undefined } },
+    { service: { unique: true } },
+  );
+  service.plant('a', { name: 'ada' });
+  service.fail({ on: /POST/, when: 'before', as: 'reset' });
+  const { id } = await provisio.create('things.a', ada);
+  const run = await provisio.runs.resolve(id, { as: 'not-created' });
+  expect(run).toMatchObject({ status: 'rolled-back', error: { code: 'conflict' } });
+  expect(service.held()).toEqual(['a']);
+});

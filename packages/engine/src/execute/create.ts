@@ -88,8 +88,11 @@ export async function sendCreate(
   } catch (error) {
     const failure = error as StepFailure;
     const isUnusable = failure instanceof UnusableState;
-    // After a lost reply, a conflict may well be with our own object.
-    const isSuspect = failure.outcome === 'conflict' && attempt.step.unknownAt !== undefined;
+    // After a lost reply, a conflict may well be with our own object, unless an operator has said
+    // that there is none. With no `find`, doubting that would halt the run again for ever.
+    const mayBeOurs = move.do === 'settle' || attempt.binding.resource.find !== undefined;
+    const isSuspect =
+      failure.outcome === 'conflict' && attempt.step.unknownAt !== undefined && mayBeOurs;
     if (failure.outcome !== 'unknown' && !isSuspect && !isUnusable) throw error;
     applySent(attempt, move, inDoubt(attempt, failure));
     throw failure.as('unknown', isUnusable ? failure.code : undefined);
