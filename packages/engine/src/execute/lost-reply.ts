@@ -25,8 +25,8 @@ export async function settle(attempt: Attempt, move: Settle): Promise<void> {
   const subject = subjectOf(records, record, change.verb === 'create' ? change.callKey : undefined);
   let found: Found | undefined;
   try {
-    found = doubt.made ? await recheck(attempt, move, doubt, subject) : undefined;
-    if (!doubt.made && binding.resource.find) found = await lookFor(attempt, move, doubt, subject);
+    if (doubt.made) found = await recheck(attempt, move, doubt, subject);
+    else if (binding.resource.find) found = await lookFor(attempt, move, doubt, subject);
   } catch (error) {
     if (!(error instanceof UnusableState)) throw error;
     // A reply that fails its schema is still good for a delete, as long as it names the object.

@@ -143,7 +143,7 @@ function reserving(record: ObjectRecord, change: Change): Applied {
 }
 
 /** A shared object as it is stored, with the account's own name for it and part in it. */
-function asOurs(stored: ObjectRecord, own: ObjectRecord): ObjectRecord {
+export function asOurs(stored: ObjectRecord, own: ObjectRecord): ObjectRecord {
   const { name, resource, item, use, sharing } = own;
   return { ...stored, name, resource, item, use, sharing };
 }

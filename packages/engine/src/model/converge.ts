@@ -276,7 +276,7 @@ function triggerOf(
 }
 
 /** The record of an object that is about to be made. */
-export function blankRecord(
+function blankRecord(
   binding: Binding,
   address: Address,
   key: string,

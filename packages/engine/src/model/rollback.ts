@@ -13,6 +13,7 @@ import type { Records } from '../records/records.js';
 import { fromStored } from '../records/stored.js';
 import { fieldOf, isRecord, isSame, withoutUndefined } from '../values.js';
 import type { Binding } from '../wiring/binding.js';
+import { asOurs } from './apply-move.js';
 import { consequencesOf, inOneText } from './consequences.js';
 import type { RunContext } from './context.js';
 import { updateOf, type Turn } from './converge.js';
@@ -132,15 +133,8 @@ export function nextRevertingMove(turn: Turn): Move {
   const lock = lockFor(step, record, before.needs);
   if (lock) return lock;
   // Another account has changed the shared object since, and that change stands.
-  if (![forward.input, before.input].some((input) => isSame(record.input, input))) {
-    const { name, resource, item, use, sharing } = before;
-    return {
-      do: 'restore',
-      record,
-      change,
-      before: { ...record, name, resource, item, use, sharing },
-    };
-  }
+  if (![forward.input, before.input].some((input) => isSame(record.input, input)))
+    return { do: 'restore', record, change, before: asOurs(record, before) };
   if (!method) return { do: 'restore', record, change, before };
 
   const irreversible = irreversibleIn(binding, forward);
