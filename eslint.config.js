@@ -21,7 +21,7 @@ const core = 'core(/internal(/portable)?)?';
 const sql = ['^(postgres|drizzle-orm|@electric-sql)'];
 const http = ['^(got|node:https?|node:net)$'];
 
-/** The engine's folders, lowest first. Each imports only those before it, and the files of `ENGINE_BASE`. */
+/** The engine's folders (`services` is a file), lowest first. Each imports only those before it, and the files of `ENGINE_BASE`. */
 const ENGINE_LAYERS = [
   'config',
   'secrets',
@@ -32,6 +32,7 @@ const ENGINE_LAYERS = [
   'observe',
   'limits',
   'model',
+  'services',
   'execute',
   'run',
   'worker',
@@ -46,7 +47,7 @@ function engineLayer(files, above) {
     [...sql, ...http],
   );
   const banned = [
-    ...(above ?? []).map((folder) => `${folder}/`),
+    ...(above ?? []).map((folder) => `${folder}(/|\\.js)`),
     '(container|create-provisio|index|provisio|start-up)\\.js',
   ];
   const message = "Imports between the engine's folders point down ENGINE_LAYERS.";
@@ -76,7 +77,7 @@ export default defineConfig(
   mayImport('packages/http/src/**', [core], sql),
   engineLayer('**'),
   ...ENGINE_LAYERS.map((layer, index) =>
-    engineLayer(`${layer}/**`, ENGINE_LAYERS.slice(index + 1)),
+    engineLayer(`${layer}{/**,.ts}`, ENGINE_LAYERS.slice(index + 1)),
   ),
   engineLayer(`{${ENGINE_BASE}}.ts`, ENGINE_LAYERS),
   mayImport('packages/testing/src/**', [core, 'engine', 'http(/internal)?', 'stand-in']),

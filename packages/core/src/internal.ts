@@ -7,7 +7,7 @@ export type { Resolvable } from './tokens.js';
 export { composeTree, type TreeNode } from './tree/composite.js';
 export { resolve, type Reason, type Reference, type WantedNode } from './tree/resolve.js';
 export type { WiredResource } from './tree/resolve.js';
-export { order, type GraphNode } from './tree/order.js';
+export { nearestKept, order, type GraphNode } from './tree/order.js';
 export { reach, removalOrder, type Holder } from './tree/removal.js';
 export { unknownName } from './tree/unknown-name.js';
 export { mergePatch } from './rest/patch.js';

@@ -1,6 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { order, reach, removalOrder, composeTree, unknownName } from '../src/internal.js';
+import {
+  nearestKept,
+  order,
+  reach,
+  removalOrder,
+  composeTree,
+  unknownName,
+} from '../src/internal.js';
 
 const node = (name, after = [], priority = 0) => ({ name, after, priority, provider: 'p' });
 const names = (nodes) => nodes.map(({ name }) => name).join(' ');
@@ -64,6 +71,13 @@ describe('the tree', () => {
       '__proto__ constructor',
     );
   });
+});
+
+it('finds the nearest ancestors that are kept, through those that are not', () => {
+  const parents = { a: [], b: ['a'], c: ['a'], d: ['b', 'c'], e: ['d', 'a'] };
+  const isKept = (name) => name === 'a' || name === 'c';
+  const nearestOf = nearestKept(Object.keys(parents), (name) => parents[name], isKept);
+  expect(Object.keys(parents).map(nearestOf)).toEqual([[], ['a'], ['a'], ['a', 'c'], ['a', 'c']]);
 });
 
 describe('removal', () => {

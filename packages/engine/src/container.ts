@@ -21,10 +21,9 @@ import { harmless } from './observe/step-logger.js';
 import { Telemetry } from './observe/telemetry.js';
 import { Catalogue } from './plugins/catalogue.js';
 import { containerToken, Providers } from './plugins/providers.js';
-import { Services } from './execute/services.js';
+import { Services } from './services.js';
 import { Credentials } from './secrets/credentials.js';
 import { Keyring } from './secrets/keyring.js';
-import { Caller } from './execute/method-call.js';
 import { TriggerTable } from './wiring/triggers.js';
 import { Wiring } from './wiring/wiring.js';
 import { ActiveRuns } from './worker/active-runs.js';
@@ -37,7 +36,7 @@ type Part = new (...parameters: Unchecked[]) => unknown;
 
 const PARTS: Part[] = [
   ...[Catalogue, Providers, Wiring, TriggerTable, Credentials, Keyring],
-  ...[Permits, Traffic, Caller, Listeners, Telemetry, Services],
+  ...[Permits, Traffic, Listeners, Telemetry, Services],
   ...[Hints, Scheduler, Waiters, ActiveRuns, Worker, Submitter],
   ...[Accounts, Runs, WaysOut, Signals, Drift, Planner, Steps, Feed, Inspector],
 ];

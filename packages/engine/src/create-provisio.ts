@@ -17,7 +17,7 @@ import { checkConfig } from './config/settings.js';
 import type { TakesConfig } from './config/typed/config.js';
 import { createContainer } from './container.js';
 import type { Provisio } from './provisio.js';
-import { Services } from './execute/services.js';
+import { Services } from './services.js';
 import { Keyring } from './secrets/keyring.js';
 import { checkAtStartUp } from './start-up.js';
 import { Hints } from './hints.js';

@@ -7,7 +7,7 @@ import {
 import { DatabaseClock } from './clock.js';
 import { newId } from './ids.js';
 import { codeOf } from './problem.js';
-import type { Services } from './execute/services.js';
+import type { Services } from './services.js';
 import { providerOf } from './wiring/address.js';
 import { providersBehind, select } from './wiring/selection.js';
 import { NotLoaded } from './wiring/wiring.js';

@@ -9,6 +9,10 @@ export function fieldOf(value: unknown, name: PropertyKey): unknown {
   return isOwn ? (value as Record<PropertyKey, unknown>)[name] : undefined;
 }
 
+export function pick(value: unknown, fields: Iterable<string>): Record<string, unknown> {
+  return Object.fromEntries([...fields].map((field) => [field, fieldOf(value, field)]));
+}
+
 /** Equal as they would be once stored: the order of fields, and undefined ones, do not count. */
 export function isSame(a: unknown, b: unknown): boolean {
   if (a === b) return true;

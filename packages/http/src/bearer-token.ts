@@ -1,6 +1,6 @@
 import { HttpError, StepError } from '@provisio/core';
 import { nameOf, type Prepared } from './request.js';
-import type { Abortable } from './session.js';
+import type { Abortable } from './light-signal.js';
 
 const REFRESH_MARGIN_MS = 60_000;
 

@@ -1,10 +1,5 @@
 // For Provisio's own packages. Not part of the supported API.
 export { createHttpClient } from './client.js';
-export type {
-  Abortable,
-  FinishedCall,
-  HookedClient,
-  OutgoingCall,
-  SessionHooks,
-} from './session.js';
+export { LightSignal, type Abortable } from './light-signal.js';
+export type { FinishedCall, HookedClient, OutgoingCall, SessionHooks } from './session.js';
 export { preloadGot } from './transport.js';

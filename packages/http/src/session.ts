@@ -1,4 +1,5 @@
 import type { Http, Method, Outcome } from '@provisio/core';
+import type { Abortable } from './light-signal.js';
 
 export interface OutgoingCall {
   method: Method;
@@ -11,13 +12,6 @@ export interface FinishedCall extends OutgoingCall {
   /** Undefined when no reply came. */
   status?: number;
   retryAfterMs?: number;
-}
-
-/** As much of an AbortSignal as a session uses. */
-export interface Abortable {
-  readonly aborted: boolean;
-  addEventListener(type: 'abort', listener: () => void): void;
-  removeEventListener(type: 'abort', listener: () => void): void;
 }
 
 /** How the caller of one method steers and watches that method's requests. */

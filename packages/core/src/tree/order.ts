@@ -74,3 +74,16 @@ function cycleAmong(stuck: readonly GraphNode[]): string[] {
   const path = [...walked];
   return [...path.slice(path.indexOf(name)), name];
 }
+
+/** For each of `items`, its nearest ancestors among those that are `kept`. Parents must come first. */
+export function nearestKept<Item>(
+  items: readonly Item[],
+  parentsOf: (item: Item) => readonly Item[],
+  isKept: (item: Item) => boolean,
+): (item: Item) => Item[] {
+  const nearest = new Map<Item, Item[]>();
+  const nearestOf = (item: Item) => nearest.get(item) ?? [];
+  const orItself = (parent: Item) => (isKept(parent) ? [parent] : nearestOf(parent));
+  for (const item of items) nearest.set(item, [...new Set(parentsOf(item).flatMap(orItself))]);
+  return nearestOf;
+}

@@ -2,15 +2,14 @@ import { concurrently } from '@provisio/core/internal';
 import { loadAccount } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import { readState } from '../execute/results.js';
-import { Services } from '../execute/services.js';
+import { Services } from '../services.js';
 import { subjectOf } from '../execute/step-context.js';
-import type { StoredAccount } from '../model/context.js';
-import { driftOf, remarkOn } from '../model/drift.js';
-import type { Seen } from '../model/move.js';
+import { driftOf, remarkOn } from '../model/compare.js';
+import type { Seen } from '../model/context.js';
 import { messageOf } from '../problem.js';
 import { isCurrent, stateOf, type ObjectRecord } from '../records/record.js';
 import { upgradeRecord } from '../records/upgrade.js';
-import { openAccount } from '../run/stored-account.js';
+import { openAccount, type StoredAccount } from '../run/stored-account.js';
 import type { Vault } from '../secrets/vault.js';
 import type { FieldChange } from '../values.js';
 import { Accounts } from './accounts.js';
@@ -67,7 +66,8 @@ export class Drift {
     vault: Vault,
     seen?: Seen,
   ): Promise<ResourceDrift[]> {
-    const { wiring, caller } = this.services;
+    const { services } = this;
+    const { wiring } = services;
     const { records, signals } = stored;
     async function compareOne(given: ObjectRecord): Promise<ResourceDrift> {
       const { name: resource, key } = given;
@@ -79,11 +79,8 @@ export class Drift {
       const binding = wiring.bindingOf(record);
       if (!binding.resource.read)
         return { resource, status: 'unchecked', reason: `${binding.name} has no read method.` };
-      const state = await readState(
-        caller,
-        { binding, vault, signals, where: { account } },
-        subjectOf(records, record),
-      );
+      const site = { services, binding, vault, signals, where: { account } };
+      const state = await readState(site, subjectOf(records, record));
       seen?.set(key, state === undefined ? { is: 'missing' } : { is: 'present', state });
       if (state === undefined) return { resource, status: 'missing' };
       const changes = vault.mask(driftOf(binding, stateOf(record), state));

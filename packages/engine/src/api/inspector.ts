@@ -8,7 +8,7 @@ import {
 } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import { codeOf, messageOf, type Problem } from '../problem.js';
-import { Services } from '../execute/services.js';
+import { Services } from '../services.js';
 import { whyUndeletable, type Binding } from '../wiring/binding.js';
 import { providersBehind, select } from '../wiring/selection.js';
 import { Accounts } from './accounts.js';

@@ -8,9 +8,9 @@ export const jsonSchemaOf = (schema: z.ZodType): JsonSchema =>
     io: 'input',
     unrepresentable: 'any',
     override({ zodSchema, jsonSchema }) {
-      if (zodSchema instanceof z.ZodBigInt)
+      if (zodSchema instanceof z.core.$ZodBigInt)
         Object.assign(jsonSchema, { type: 'integer', format: 'bigint' });
-      if (zodSchema instanceof z.ZodDate)
+      if (zodSchema instanceof z.core.$ZodDate)
         Object.assign(jsonSchema, { type: 'string', format: 'js-date' });
     },
   });

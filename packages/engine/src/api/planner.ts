@@ -1,13 +1,13 @@
 import { loadAccount, loadEditedTriggers } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
-import { Services } from '../execute/services.js';
+import { Services } from '../services.js';
 import { Progress } from '../journal/progress.js';
 import type { Request } from '../journal/request.js';
 import { eventsIn, noSuchRun, storedRunView, type Operation } from '../journal/run-view.js';
-import type { Seen } from '../model/move.js';
+import type { Seen } from '../model/context.js';
 import { planOf, planOfCancelling, type PlanStep, type RollbackStep } from '../model/plan.js';
 import { upgradeSteps } from '../run/open-run.js';
-import { contextOf, copyOf, openAccount, upgradeRecords } from '../run/stored-account.js';
+import { contextOf, openAccount, scratchCopyOf, upgradeRecords } from '../run/stored-account.js';
 import type { Vault } from '../secrets/vault.js';
 import { Drift } from './drift.js';
 import { RequestCheck } from './request-check.js';
@@ -56,7 +56,7 @@ export class Planner {
 
     const { context, first } = await check.planFor(stored);
     const plan = await wiring
-      .use(() => planOf(copyOf(context), first, new Map(seen)))
+      .use(() => planOf(scratchCopyOf(context), first, new Map(seen)))
       .catch((error: unknown) => Promise.reject(vault.redactError(error)));
     const [ahead] = row?.open ?? [];
     if (ahead) {

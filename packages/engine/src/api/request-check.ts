@@ -2,12 +2,13 @@ import { ProvisioError } from '@provisio/core';
 import { mergePatch } from '@provisio/core/internal';
 import { loadAccount, type AccountRow } from '@provisio/store/internal';
 import type { Request } from '../journal/request.js';
-import type { RunContext, StoredAccount } from '../model/context.js';
-import { inputAfter, mapsInput, planFirstStage } from '../model/first-stage.js';
+import type { RunContext } from '../model/context.js';
+import { mapsInput, planFirstStage } from '../model/first-stage.js';
 import { DryRun } from '../model/dry-run.js';
-import type { StagePlan } from '../model/stage-plan.js';
-import type { Services } from '../execute/services.js';
-import { contextOf, copyOf, openAccount, upgradeRecords } from '../run/stored-account.js';
+import type { StagePlan } from '../model/move.js';
+import type { Services } from '../services.js';
+import { contextOf, inputAfter, openAccount, scratchCopyOf } from '../run/stored-account.js';
+import { upgradeRecords, type StoredAccount } from '../run/stored-account.js';
 import { learnSecrets } from './request-secrets.js';
 import type { Vault } from '../secrets/vault.js';
 import { parseAddress, providerOf } from '../wiring/address.js';
@@ -87,7 +88,7 @@ export class RequestCheck {
             `The state of ${name}`,
           );
         }
-        if (mapsInput(request)) new DryRun(copyOf(context)).check(planned);
+        if (mapsInput(request)) new DryRun(scratchCopyOf(context)).check(planned);
         return planned;
       });
       return { context, first };

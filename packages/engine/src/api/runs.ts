@@ -3,7 +3,7 @@ import { OPERATIONS, RUN_STATUSES } from '@provisio/core/internal';
 import { isStorable, listRuns, loadRun, pruneRuns, type RunRow } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import { toPublicEvents, type ProvisioEvent } from '../observe/public-events.js';
-import { Services } from '../execute/services.js';
+import { Services } from '../services.js';
 import { Waiters } from '../worker/waiters.js';
 import { abortSignal, check, checkOptions, name, oneOf, pageSize } from './options.js';
 import {

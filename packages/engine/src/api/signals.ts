@@ -3,7 +3,7 @@ import { invalidInput } from '@provisio/core/internal';
 import { encode, loadAccount, postToAccount, storeSignal } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import type { Message } from '../journal/request.js';
-import { Services } from '../execute/services.js';
+import { Services } from '../services.js';
 import { learnSecrets } from './request-secrets.js';
 import { providerOf } from '../wiring/address.js';
 import { Worker } from '../worker/worker.js';

@@ -2,7 +2,7 @@ import { ProvisioError, z, type Triggers } from '@provisio/core';
 import { editStep, listStepChanges, loadEditedTriggers } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import type { Attribution } from '../journal/request.js';
-import { Services } from '../execute/services.js';
+import { Services } from '../services.js';
 import { select, startedBy, triggersOf, type Edits } from '../wiring/selection.js';
 import { methodOf, parseEdits } from '../wiring/triggers.js';
 import { NotLoaded, type WiredStep } from '../wiring/wiring.js';

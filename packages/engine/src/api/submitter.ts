@@ -12,7 +12,7 @@ import { newId } from '../ids.js';
 import { Progress } from '../journal/progress.js';
 import type { Request } from '../journal/request.js';
 import { isSame } from '../values.js';
-import { Services } from '../execute/services.js';
+import { Services } from '../services.js';
 import { Hints } from '../hints.js';
 import { retryWhileTransient } from '../transient.js';
 import { Scheduler } from '../worker/scheduler.js';

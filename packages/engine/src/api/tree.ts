@@ -1,7 +1,7 @@
 import { z } from '@provisio/core';
 import { composeTree, resolve, type WantedNode } from '@provisio/core/internal';
 import { loadAccount } from '@provisio/store/internal';
-import type { Services } from '../execute/services.js';
+import type { Services } from '../services.js';
 import { wholeTreeOf } from '../model/tree.js';
 import { contextOf, openAccount } from '../run/stored-account.js';
 import { providerOf } from '../wiring/address.js';

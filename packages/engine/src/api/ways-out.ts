@@ -9,10 +9,10 @@ import { recordOf } from '../model/context.js';
 import { subjectOf } from '../execute/step-context.js';
 import { messageOf } from '../problem.js';
 import { cancellation } from '../run/messages.js';
-import { Services } from '../execute/services.js';
+import { Services } from '../services.js';
 import { openAccount } from '../run/stored-account.js';
 import type { Vault } from '../secrets/vault.js';
-import { readForAdoption } from '../execute/read.js';
+import { readToAdopt } from '../execute/read.js';
 import { checkState } from '../execute/results.js';
 import { Hints } from '../hints.js';
 import { Scheduler } from '../worker/scheduler.js';
@@ -150,6 +150,7 @@ export class WaysOut {
 
     const binding = await wiring.use(() => wiring.bindingOf(stored));
     const site = {
+      services: this.services,
       binding,
       vault,
       signals,
@@ -168,7 +169,7 @@ export class WaysOut {
     try {
       if (id !== undefined && options.state === undefined && (read ?? readById)) {
         const subject = subjectOf(records, upgradeRecord(stored, binding));
-        return (await readForAdoption(this.services, site, subject, id)).state;
+        return (await readToAdopt(site, subject, id)).state;
       }
       return checkState(site, 'read', checkData('state', options.state ?? { ...stored.input, id }));
     } catch (error) {

@@ -1,24 +1,20 @@
 import { createHash } from 'node:crypto';
 import type { Span } from '@opentelemetry/api';
 import { encode, type Session } from '@provisio/store/internal';
-import type { Change, StepEvent, StepEventBody } from '../journal/events.js';
+import type { Change, Entry, StepEventBody } from '../journal/events.js';
 import type { StepProgress } from '../journal/progress.js';
 import type { Permit } from '../limits/permits.js';
 import { applyMove, type Applied } from '../model/apply-move.js';
-import { bindingOf, type RunContext } from '../model/context.js';
-import type { Move, Result, Seen } from '../model/move.js';
+import { bindingOf, type RunContext, type Seen } from '../model/context.js';
+import type { Move, Result } from '../model/move.js';
 import { purposeOf } from '../model/next-move.js';
 import type { Problem } from '../problem.js';
 import type { ObjectRecord } from '../records/record.js';
-import type { RecordChanges, Records } from '../records/records.js';
 import type { Vault } from '../secrets/vault.js';
-import type { Binding } from '../wiring/binding.js';
-import { outcomeOf, Postponed, StepFailure } from './failure.js';
-import type { CallSite, MethodCall, MethodName } from './method-call.js';
-import type { Services } from './services.js';
-import type { Subject } from './step-context.js';
-
-export type Journalled = RecordChanges & { event?: StepEvent };
+import type { Services } from '../services.js';
+import { outcomeOf, Postponed, tryAgain, type FailureFacts } from './failure.js';
+import { MethodCall, type MethodName } from './method-call.js';
+import type { CallSite, Subject } from './step-context.js';
 
 /** What a step needs of the run that it is in. */
 export interface RunHandle {
@@ -28,7 +24,7 @@ export interface RunHandle {
   readonly vault: Vault;
   readonly services: Services;
   readonly context: RunContext;
-  readonly calls: Set<MethodCall>;
+  readonly calls: NonNullable<CallSite['calls']>;
   readonly span: Span;
   /** Whether no new call should leave. */
   readonly mustPause: boolean;
@@ -40,22 +36,24 @@ export interface RunHandle {
     /** A create has been sent, and must be reported if its result cannot be stored. */
     noteSent(record: ObjectRecord): void;
   };
-  write(entry: Journalled): void;
+  write(entry: Entry): void;
   /** Does `work` and stores what it gives in one transaction. False when it gave nothing. */
-  transact(work: (session: Session) => Promise<Journalled | undefined>): Promise<boolean>;
+  transact(work: (session: Session) => Promise<Entry | undefined>): Promise<boolean>;
   loadSignals(): Promise<void>;
 }
 
-const LONGEST_WAIT_FOR_A_LOCK_MS = 2_000;
+const LOCK_PATIENCE_MS = 2_000;
 
 /** One try at one step. */
 export class Attempt implements CallSite {
-  readonly binding: Binding;
-  readonly vault: Vault;
-  readonly records: Records;
-  readonly signals: Map<string, unknown>;
-  readonly calls: Set<MethodCall>;
-  readonly where: { account: string; run: string; step: string };
+  readonly binding;
+  readonly services;
+  readonly vault;
+  readonly calls;
+  readonly records;
+  readonly signals;
+  /** Its `step` is renamed for what the step turns out to do. */
+  readonly where;
   readonly seen: Seen = new Map();
   /** The step has ended, or rests until later. */
   isOver = false;
@@ -67,28 +65,21 @@ export class Attempt implements CallSite {
     readonly step: StepProgress,
   ) {
     this.binding = bindingOf(run.context, step);
-    this.vault = run.vault;
-    this.records = run.context.records;
-    this.signals = run.context.signals;
-    this.calls = run.calls;
+    ({ services: this.services, vault: this.vault, calls: this.calls } = run);
+    ({ records: this.records, signals: this.signals } = run.context);
     this.where = { account: run.account, run: run.id, step: step.name };
   }
 
   get now(): number {
-    return this.run.services.clock.now();
+    return this.services.clock.now();
   }
 
   get lane() {
-    return this.run.services.caller.traffic.of(this.binding.provider);
-  }
-
-  /** A step is named for what it turns out to do. */
-  rename(name: string): void {
-    this.where.step = name;
+    return this.services.traffic.of(this.binding.provider);
   }
 
   /** Call before the first request. Postpones the step while its provider is paused or crowded. */
-  admit(): void {
+  private admit(): void {
     if (this.admission !== 'none' || this.binding.local) return;
     const { lane, now } = this;
     const until = lane.limits?.putOffUntil(now, this.run.bulk) ?? lane.health.putOffUntil(now);
@@ -104,17 +95,15 @@ export class Attempt implements CallSite {
   }
 
   guard(): void {
-    if (!this.run.writer.isLeased || (this.lock && performance.now() > this.lock.validUntil)) {
-      throw new StepFailure('try-later', 'The lease ran out before the request left.', {
-        excused: true,
-      });
-    }
+    if (!this.run.writer.isLeased || (this.lock && performance.now() > this.lock.validUntil))
+      throw tryAgain('The lease ran out before the request left.');
   }
 
-  /** Call before a read, so that what this step builds on is stored first. */
-  async prepareToRead(): Promise<void> {
+  /** Call before a read, so that what this step builds on is stored first. Resolves with the time. */
+  async prepareToRead(): Promise<number> {
     this.admit();
     await this.run.writer.flush();
+    return this.now;
   }
 
   /** Journals what is about to be sent. Only once that is stored may the call leave. */
@@ -125,13 +114,21 @@ export class Attempt implements CallSite {
     this.note({ type: 'intent', change });
     await run.writer.flush();
     if (!run.writer.isLeased) await run.writer.renew();
-    if (run.mustPause)
-      throw new StepFailure('try-later', 'It was not sent.', { excused: true, code: 'paused' });
+    if (run.mustPause) throw tryAgain('It was not sent.', { code: 'paused' });
   }
 
   call(method: MethodName, subject: Subject): Promise<unknown> {
     subject.purpose = purposeOf(this.run.context, this.step);
-    return this.run.services.caller.call(this, method, subject);
+    return new MethodCall(this).run(method, subject);
+  }
+
+  /** Calls a local action in the transaction that journals how its move turned out. */
+  callLocally(move: Move, subject: Subject, resultOf: (returned: unknown) => Result) {
+    const method = move.do === 'create' ? 'create' : 'delete';
+    return this.transact(async ({ orm }) => {
+      const returned = await this.call(method, { ...subject, transaction: orm });
+      return applyMove(this.records, move, resultOf(returned));
+    });
   }
 
   /** Journals an event that changes no record. */
@@ -156,55 +153,35 @@ export class Attempt implements CallSite {
     return wentAhead;
   }
 
-  problem(
-    code: string,
-    text: string,
-    { issues, reply, unsent }: StepFailure['facts'] = {},
-  ): Problem {
+  problem(code: string, text: string, { issues, reply, unsent }: FailureFacts = {}): Problem {
     const { vault } = this;
     const { step } = this.where;
+    const { resource } = this.step.plan;
     const detail = vault.redact(text);
-    const problem: Problem = {
-      code,
-      message: `${step}: ${detail}`,
-      detail,
-      step,
-      resource: this.step.plan.resource,
-    };
+    const problem: Problem = { code, message: `${step}: ${detail}`, detail, step, resource };
     if (issues) problem.issues = vault.redactIssues(issues);
-    if (reply)
-      problem.reply = {
-        status: reply.status,
-        body: reply.excerpt ? vault.redactBody(reply.excerpt) : undefined,
-      };
+    const body = reply?.excerpt ? vault.redactBody(reply.excerpt) : undefined;
+    if (reply) problem.reply = { status: reply.status, body };
     if (unsent) problem.unsent = true;
     return problem;
   }
 
   /** Does `work` under the resource's own lock, or else under `fallback`, if there is either. */
   locked<Value>(subject: Subject, work: () => Promise<Value>, fallback?: unknown): Promise<Value> {
-    const needsLock = this.binding.resource.lock || fallback !== undefined;
-    return needsLock ? this.underLock(subject, work, fallback) : work();
-  }
-
-  private async underLock<Value>(
-    { input, needs }: Subject,
-    work: () => Promise<Value>,
-    fallback: unknown,
-  ) {
-    const { resource, provider, settleMs } = this.binding;
+    const { resource, provider } = this.binding;
+    if (!resource.lock && fallback === undefined) return work();
     this.admit();
+    const { input, needs } = subject;
     const own = resource.lock?.({ config: provider.config, input, needs });
     const digest = createHash('sha256').update(own ?? JSON.stringify(encode(fallback)));
-    const { permits } = this.run.services;
-    const patience = AbortSignal.timeout(LONGEST_WAIT_FOR_A_LOCK_MS);
-    const lock = await permits.take(
-      `lock ${provider.name} ${digest.digest('hex')}`,
-      1,
-      settleMs,
-      patience,
-    );
-    if (!lock) throw new Postponed(this.now + Math.random() * LONGEST_WAIT_FOR_A_LOCK_MS);
+    return this.underLock(`lock ${provider.name} ${digest.digest('hex')}`, work);
+  }
+
+  private async underLock<Value>(name: string, work: () => Promise<Value>): Promise<Value> {
+    const { permits } = this.services;
+    const { settleMs } = this.binding;
+    const lock = await permits.take(name, 1, settleMs, AbortSignal.timeout(LOCK_PATIENCE_MS));
+    if (!lock) throw new Postponed(this.now + Math.random() * LOCK_PATIENCE_MS);
     this.lock = lock;
     try {
       return await work();
@@ -224,13 +201,11 @@ export class Attempt implements CallSite {
     this.run.write(this.entryOf(applied));
   }
 
-  private entryOf({ event, puts, drops }: Applied): Journalled {
+  private entryOf({ event, puts, drops }: Applied): Entry {
     if (!event) return { puts, drops };
     const { index: step, plan, change } = this.step;
-    const entry = Object.assign(
-      { at: this.now, step, name: this.where.step, resource: plan.resource },
-      event,
-    );
+    const head = { at: this.now, step, name: this.where.step, resource: plan.resource };
+    const entry = Object.assign(head, event);
     // The intent holds it already.
     if (entry.type === 'done' && entry.change === change) entry.change = undefined;
     return { event: entry, puts, drops };

@@ -2,7 +2,7 @@ import { HttpError, ProvisioError, StepError, type InputIssue, type Outcome } fr
 import { isTransient } from '@provisio/store/internal';
 import { messageOf } from '../problem.js';
 
-interface FailureFacts {
+export interface FailureFacts {
   code?: string;
   retryAfterMs?: number;
   /** It is no fault of the step's, so it uses up no attempt. */
@@ -35,6 +35,10 @@ export class StepFailure extends Error {
 export const refusal = (code: string, message: string) =>
   new StepFailure('refused', message, { code });
 
+/** To be tried again, without using up an attempt. */
+export const tryAgain = (message: string, facts?: FailureFacts) =>
+  new StepFailure('try-later', message, { ...facts, excused: true });
+
 export const outcomeOf = (thrown: unknown) =>
   thrown instanceof StepFailure ? thrown.outcome : undefined;
 
@@ -43,18 +47,13 @@ export function toFailure(thrown: unknown, otherwise: Outcome): StepFailure {
   if (thrown instanceof StepFailure) return thrown;
   const message = messageOf(thrown);
   if (thrown instanceof StepError) {
-    const { status, excerpt } = thrown as Partial<HttpError>;
-    const unsent = thrown instanceof HttpError && status === undefined && thrown.code !== 'unknown';
+    const { code, retryAfterMs, status, excerpt } = thrown as StepError & Partial<HttpError>;
+    const unsent = thrown instanceof HttpError && status === undefined && code !== 'unknown';
     const reply = status === undefined ? undefined : { status, excerpt };
-    return new StepFailure(thrown.code, message, {
-      retryAfterMs: thrown.retryAfterMs,
-      reply,
-      unsent,
-    });
+    return new StepFailure(code, message, { retryAfterMs, reply, unsent });
   }
   if (otherwise === 'unknown') return new StepFailure('unknown', message);
-  if (isTransient(thrown))
-    return new StepFailure('try-later', message, { code: 'database', excused: true });
+  if (isTransient(thrown)) return tryAgain(message, { code: 'database' });
   const facts = thrown instanceof ProvisioError ? { code: thrown.code, issues: thrown.issues } : {};
   return new StepFailure(otherwise, message, facts);
 }

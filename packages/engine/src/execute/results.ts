@@ -2,12 +2,11 @@
 import type { Found } from '@provisio/core';
 import { describeIssues, toInputIssues, type Issue } from '@provisio/core/internal';
 import { isStorable } from '@provisio/store/internal';
-import type { Reply } from '../model/move.js';
 import { messageOf } from '../problem.js';
-import { fieldOf } from '../values.js';
+import { fieldOf, pick } from '../values.js';
 import { outcomeOf, refusal, StepFailure } from './failure.js';
-import type { Caller, CallSite, MethodName } from './method-call.js';
-import type { Subject } from './step-context.js';
+import { MethodCall, type MethodName } from './method-call.js';
+import type { CallSite, Subject } from './step-context.js';
 
 /** A result that does not fit the `state` schema. The call itself went through. */
 export class UnusableState extends StepFailure {
@@ -22,11 +21,7 @@ export class UnusableState extends StepFailure {
   }
 }
 
-export function checkState(
-  { binding, vault }: CallSite,
-  method: MethodName,
-  reply: unknown,
-): unknown {
+export function checkState({ binding, vault }: CallSite, method: MethodName, reply: unknown) {
   const schema = binding.resource.state;
   vault.learn(schema, reply, binding.name);
   let issues: readonly Issue[];
@@ -41,12 +36,8 @@ export function checkState(
     issues = [{ path: [], message: messageOf(error) }];
   }
   const { shape = {} } = schema as { shape?: object };
-  const declared = Object.keys(shape).map((field) => [field, fieldOf(reply, field)]);
-  throw new UnusableState(
-    `The plugin "${binding.provider.plugin}" returned from ${binding.type}'s ${method} a state that does not fit its schema (${describeIssues(issues)}).`,
-    issues,
-    vault.admit(Object.fromEntries(declared)),
-  );
+  const message = `The plugin "${binding.provider.plugin}" returned from ${binding.type}'s ${method} a state that does not fit its schema (${describeIssues(issues)}).`;
+  throw new UnusableState(message, issues, vault.admit(pick(reply, Object.keys(shape))));
 }
 
 export function idIn({ binding, vault }: CallSite, state: unknown): string | undefined {
@@ -61,33 +52,20 @@ export function idIn({ binding, vault }: CallSite, state: unknown): string | und
   return isStorable(text) ? text : JSON.stringify(text);
 }
 
-export const replyOf = (site: CallSite, state: unknown): Reply => ({
-  state,
-  remoteId: idIn(site, state),
-});
+export const replyOf = (site: CallSite, state: unknown) => ({ state, remoteId: idIn(site, state) });
 
 /** For a method that may return nothing, to keep the stored state. */
-export function checkChanged(
-  site: CallSite,
-  method: MethodName,
-  returned: unknown,
-): Reply | undefined {
-  return returned === undefined || returned === null
-    ? undefined
-    : replyOf(site, checkState(site, method, returned));
+export function checkChanged(site: CallSite, method: MethodName, returned: unknown) {
+  if (returned === undefined || returned === null) return undefined;
+  return replyOf(site, checkState(site, method, returned));
 }
 
-export async function look(caller: Caller, site: CallSite, subject: Subject): Promise<Found> {
-  let found: unknown;
-  try {
-    found = await caller.call(site, 'find', { ...subject, callKey: undefined, purpose: undefined });
-  } catch (error) {
+export async function look(site: CallSite, subject: Subject): Promise<Found> {
+  const looking = { ...subject, callKey: undefined, purpose: undefined };
+  const found = await new MethodCall(site).run('find', looking).catch((failure: StepFailure) => {
     // Whatever it met, a look-up changed nothing and proves nothing.
-    const failure = error as StepFailure;
-    throw failure.outcome === 'refused' || failure.outcome === 'not-yet'
-      ? failure
-      : failure.as('try-later');
-  }
+    throw ['refused', 'not-yet'].includes(failure.outcome) ? failure : failure.as('try-later');
+  });
   const is = fieldOf(found, 'is');
   const state = fieldOf(found, 'state');
   if (is === 'absent') return { is };
@@ -106,16 +84,11 @@ export async function look(caller: Caller, site: CallSite, subject: Subject): Pr
   }
 }
 
-/** The object's state now, or undefined when it is missing. With `id`, the object to adopt. */
-export async function readState(caller: Caller, site: CallSite, subject: Subject, id?: string) {
-  const method = id !== undefined && site.binding.resource.readById ? 'readById' : 'read';
+/** The object's state now, or undefined when it is missing. With an `id`, the object to adopt. */
+export async function readState(site: CallSite, subject: Subject): Promise<unknown> {
+  const method = subject.id !== undefined && site.binding.resource.readById ? 'readById' : 'read';
   try {
-    const reply = await caller.call(
-      site,
-      method,
-      id === undefined ? subject : { ...subject, state: { id }, id },
-    );
-    return checkChanged(site, method, reply)?.state;
+    return checkChanged(site, method, await new MethodCall(site).run(method, subject))?.state;
   } catch (error) {
     if (outcomeOf(error) === 'gone') return undefined;
     throw outcomeOf(error) === 'unknown' ? (error as StepFailure).as('try-later') : error;

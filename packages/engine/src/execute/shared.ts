@@ -1,13 +1,7 @@
 // One account at a time locks a shared object to create, change or delete it. Each lock and each
 // reference is taken in the transaction that journals it, so that no crash can leak either.
-import {
-  isUsedByOthers,
-  lockShared,
-  reserveShared,
-  selectShared,
-  shareParents,
-} from '@provisio/store/internal';
-import type { Session, SharedRow } from '@provisio/store/internal';
+import { isUsedByOthers, lockShared, reserveShared, selectShared } from '@provisio/store/internal';
+import { shareParents, type Session, type SharedRow } from '@provisio/store/internal';
 import { applyMove, type Applied } from '../model/apply-move.js';
 import type { MoveOf, Result } from '../model/move.js';
 import { areSameEdges, remoteIdOf, type ObjectRecord } from '../records/record.js';
@@ -17,17 +11,12 @@ import type { Attempt } from './attempt.js';
 import { Postponed, refusal } from './failure.js';
 
 function storedIn({ vault, binding, run }: Attempt, { object, heldBy }: SharedRow) {
-  const record = fromRow({ ...object, held: heldBy === run.account }, (document) =>
-    vault.open(document),
-  );
+  const record = fromRow({ ...object, held: heldBy === run.account }, vault.open.bind(vault));
   return { is: 'stored', record: upgradeRecord(record, binding) } satisfies Result;
 }
 
 /** Does `work` in a transaction, and takes the lock if its record comes out locked. Undefined: wait. */
-async function inTurn(
-  attempt: Attempt,
-  work: (session: Session) => Promise<Applied | undefined>,
-): Promise<void> {
+async function inTurn(attempt: Attempt, work: (session: Session) => Promise<Applied | undefined>) {
   const { step, run } = attempt;
   const wentAhead = await attempt.transact(async (session) => {
     const applied = await work(session);
@@ -37,8 +26,8 @@ async function inTurn(
   });
   if (wentAhead) return;
   const { now } = attempt;
-  const until =
-    now + Math.min(25 + (now - (step.pollingSince ?? now)) / 4, 5_000) * (1 + Math.random());
+  const gapMs = Math.min(25 + (now - (step.pollingSince ?? now)) / 4, 5_000);
+  const until = now + gapMs * (1 + Math.random());
   if (step.problem?.code === 'busy') throw new Postponed(until);
   const problem = attempt.problem('busy', 'Another account is creating, changing or deleting it.');
   attempt.note({ type: 'sleeping', why: 'poll', until, problem });
@@ -46,7 +35,6 @@ async function inTurn(
 
 export function join(attempt: Attempt, move: MoveOf<'join'>): Promise<void> {
   const { run, binding, vault, records } = attempt;
-  const { request } = run.context;
   return inTurn(attempt, async (session) => {
     const row = await reserveShared(session, run.account, binding.name, toRow(move.record, vault));
     if (row.object.key === move.record.key) return applyMove(records, move);
@@ -57,9 +45,9 @@ export function join(attempt: Attempt, move: MoveOf<'join'>): Promise<void> {
     const stored = storedIn(attempt, row);
     const { presence, needs, type } = stored.record;
     const id = remoteIdOf(stored.record);
-    if (request.operation === 'adopt' && id !== request.id) {
+    const { request } = run.context;
+    if (request.operation === 'adopt' && id !== request.id)
       throw refusal('conflict', `Another ${type} (${id}) is shared under this key already.`);
-    }
     if (presence.is === 'present' && !isInherited && !areSameEdges(needs, move.record.needs)) {
       const message = `It exists under other parents than this account's. Its \`shared\` key must tell those apart. If a parent went missing, first repair an account that uses it.`;
       throw refusal('invalid-input', message);
@@ -76,19 +64,17 @@ export function lock(attempt: Attempt, move: MoveOf<'lock'>): Promise<void> {
     if (!row || (row.heldBy ?? run.account) !== run.account) return undefined;
     const stored = storedIn(attempt, row);
     // It moves for all its users, so its new parents must last as long as any of them does.
-    if (parents && !areSameEdges(parents, stored.record.needs)) {
+    if (parents && !areSameEdges(parents, stored.record.needs))
       await shareParents(session, run.account, record.key, [...records.ancestorsOf(parents)]);
-    }
     return applyMove(records, move, stored);
   });
 }
 
 export function release(attempt: Attempt, move: MoveOf<'release'>): Promise<void> {
   const { run, records } = attempt;
-  const { key } = move.record;
   return inTurn(attempt, async (session) => {
-    const row = await selectShared(session, key);
-    const isLast = row && !(await isUsedByOthers(session, run.account, key));
+    const row = await selectShared(session, move.record.key);
+    const isLast = row && !(await isUsedByOthers(session, run.account, row.object.key));
     return applyMove(records, move, isLast ? storedIn(attempt, row) : undefined);
   });
 }

@@ -1,22 +1,36 @@
-import { token, type Http, type Logger, type Purpose, type StepContext } from '@provisio/core';
+// What a plugin's method is handed.
+import { token, type Http, type Purpose, type StepContext } from '@provisio/core';
 import type { Resolvable } from '@provisio/core/internal';
+import type { LightSignal } from '@provisio/http/internal';
 import type { Transaction } from '@provisio/store/internal';
 import type { InjectionToken } from 'tsyringe';
+import { stepLogger } from '../observe/step-logger.js';
 import { stateOf, type ObjectRecord } from '../records/record.js';
 import type { Records } from '../records/records.js';
-import { stepLogger } from '../observe/step-logger.js';
-import type { LightSignal } from './light-signal.js';
-import type { CallSite } from './method-call.js';
+import type { Vault } from '../secrets/vault.js';
+import type { Services } from '../services.js';
+import type { Binding } from '../wiring/binding.js';
 
 /** In a local action: the Drizzle transaction that also journals it. */
 export const transactionToken = token<Transaction>('transaction');
 
+/** On whose behalf a method is called: an attempt at a step, or a read outside any run. */
+export interface CallSite {
+  services: Services;
+  binding: Binding;
+  vault: Vault;
+  signals: ReadonlyMap<string, unknown>;
+  where: { account: string; run?: string; step?: string };
+  /** Calls in flight, so that a worker which is stopping can give up on them. */
+  calls?: Set<{ abort(why: string, excused: boolean): void }>;
+  /** Throws when no request may leave any more. */
+  guard?(): void;
+  requesting?(): void;
+}
+
 /** What a method is called on. */
-export interface Subject {
-  key: string;
-  input: unknown;
+export interface Subject extends Pick<StepContext, 'key' | 'input' | 'needs'> {
   state: unknown;
-  needs: Record<string, unknown>;
   callKey?: string;
   previous?: unknown;
   purpose?: Purpose;
@@ -25,65 +39,36 @@ export interface Subject {
 }
 
 export function subjectOf(records: Records, record: ObjectRecord, callKey?: string): Subject {
-  const { marker, key, input, needs } = record;
-  return {
-    key: marker?.key ?? key,
-    input,
-    state: stateOf(record),
-    needs: records.statesOf(needs),
-    callKey,
-    purpose: undefined,
-  };
+  const key = record.marker?.key ?? record.key;
+  const needs = records.statesOf(record.needs);
+  return { key, input: record.input, state: stateOf(record), needs, callKey, purpose: undefined };
 }
 
-/** What a plugin's method is handed. Every field is its own, so that it can be spread. */
-export class Context implements StepContext {
+/** Its `signal` is a field of its own, so that it survives a spread, and all share one getter. */
+class WithSignal {
   declare readonly signal: AbortSignal;
-  readonly #signal: LightSignal;
-  readonly config: unknown;
-  readonly input: unknown;
-  readonly state: unknown;
-  readonly needs: unknown;
-  readonly key: string;
-  readonly callKey: string;
-  readonly previous: unknown;
-  readonly purpose: Purpose | undefined;
-  readonly id: string | undefined;
-  readonly payload: unknown;
-  readonly log: Logger;
-  readonly resolve: StepContext['resolve'];
+  readonly #light: LightSignal;
 
-  static readonly #lazySignal: PropertyDescriptor = {
-    enumerable: true,
-    get(this: Context) {
-      return this.#signal.real;
-    },
-  };
-
-  constructor(
-    readonly http: Http,
-    signal: LightSignal,
-    logger: Logger,
-    { binding, vault, signals, where }: CallSite,
-    { key, input, state, needs, callKey, previous, purpose, id, transaction }: Subject,
-  ) {
-    const { provider, waitFor } = binding;
-    this.#signal = signal;
-    this.config = provider.config;
-    this.input = input;
-    this.state = state;
-    this.needs = needs;
-    this.key = key;
-    this.callKey = callKey ?? this.key;
-    this.previous = previous;
-    this.purpose = purpose;
-    this.id = id;
-    this.payload = waitFor && signals.get(waitFor.signal);
-    this.log = stepLogger(logger, vault, where);
-    this.resolve = <Value>(wanted: Resolvable<Value>): Value =>
-      wanted === transactionToken && transaction
-        ? (transaction as Value)
-        : provider.container.resolve(wanted as InjectionToken<Value>);
-    Object.defineProperty(this, 'signal', Context.#lazySignal);
+  constructor(light: LightSignal) {
+    this.#light = light;
+    Object.defineProperty(this, 'signal', { enumerable: true, get: WithSignal.#real });
   }
+
+  static #real(this: WithSignal): AbortSignal {
+    return this.#light.real;
+  }
+}
+
+export function contextFor(site: CallSite, subject: Subject, http: Http, signal: LightSignal) {
+  const { provider, waitFor } = site.binding;
+  const { key, input, state, needs, callKey = key, previous, purpose, id, transaction } = subject;
+  const payload = waitFor && site.signals.get(waitFor.signal);
+  const log = stepLogger(site.services.logger, site.vault, site.where);
+  const resolve = <Value>(wanted: Resolvable<Value>): Value =>
+    wanted === transactionToken && transaction
+      ? (transaction as Value)
+      : provider.container.resolve(wanted as InjectionToken<Value>);
+  const data = { key, input, state, needs, callKey, previous, purpose, id, payload };
+  const tools = { config: provider.config, http, log, resolve };
+  return Object.assign(new WithSignal(signal), data, tools) satisfies StepContext;
 }

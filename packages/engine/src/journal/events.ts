@@ -3,6 +3,7 @@ import type { Reference, Verb } from '@provisio/core/internal';
 import type { Problem } from '../problem.js';
 import type { Edits } from '../wiring/selection.js';
 import type { Edge } from '../records/record.js';
+import type { RecordChanges } from '../records/records.js';
 import type { StoredObject } from '../records/stored.js';
 import type { Message, Wanted } from './request.js';
 
@@ -140,3 +141,6 @@ export type RunEventBody =
   | { type: 'rested'; status: RestingStatus };
 
 export type JournalEvent = StepEvent | (RunEventBody & { at: number });
+
+/** An event, and the changes to records that are stored with it. */
+export type Entry = RecordChanges & { event?: JournalEvent };

@@ -4,14 +4,14 @@ import { copyOf, edgesOutside, isCurrent, isLeft } from '../records/record.js';
 import { remoteIdOf, type Copy, type ObjectRecord, type Presence } from '../records/record.js';
 import type { RecordChanges, Records } from '../records/records.js';
 import { toStored } from '../records/stored.js';
-import { changedFields, fieldOf, isRecord, isSame } from '../values.js';
-import type { Move, MoveOf, Reply, Result } from './move.js';
+import { changedFields, fieldOf, isRecord, isSame, pick } from '../values.js';
+import type { Move, MoveOf, Reply, Result, Update } from './move.js';
 import { Awaited } from './unknown.js';
 
 /** What a move comes to: changed records, and the journal's event if it has one. */
-export interface Applied extends RecordChanges {
-  event?: StepEventBody;
-}
+export type Applied = RecordChanges & { event?: StepEventBody };
+
+type Changing = Exclude<Move, { do: 'skip' | 'wait' | 'read' }>;
 
 const MADE = ['present', 'missing', 'stranded', 'left-behind'] as const;
 
@@ -33,29 +33,20 @@ const LEGAL: Partial<Record<Move['do'], readonly Presence['is'][]>> = {
 
 const EFFECTS = { update: 'updated', suspend: 'suspended', resume: 'resumed' } as const;
 
-function illegal(move: Move, why: string): Error {
-  return new Error(`Illegal move: ${move.do} ${why}.`);
-}
-
 /** Pure: it gives the changes, and leaves `records` as they are. An illegal move throws. */
 export function applyMove(records: Records, move: Move, result: Result = { is: 'done' }): Applied {
   if (move.do === 'skip') return { event: { type: 'skipped', why: move.why, note: move.note } };
   if (move.do === 'wait' || move.do === 'read') return {};
-  const { record } = move;
-  if (LEGAL[move.do]?.includes(record.presence.is) === false) {
-    throw illegal(move, `of ${record.name}, which is ${record.presence.is}`);
-  }
-  const applied = transition(records, move, result);
+  const { name, presence } = move.record;
+  const isLegal = LEGAL[move.do]?.includes(presence.is) ?? true;
+  const applied = isLegal && transition(records, move, result);
   if (applied) return applied;
-  throw illegal(move, `of ${record.name} cannot end as ${result.is}`);
+  const why = isLegal ? ` cannot end as ${result.is}` : `, which is ${presence.is}`;
+  throw new Error(`Illegal move: ${move.do} of ${name}${why}.`);
 }
 
 /** Undefined for a result that the move cannot have. */
-function transition(
-  records: Records,
-  move: Exclude<Move, { do: 'skip' | 'wait' | 'read' }>,
-  result: Result,
-): Applied | undefined {
+function transition(records: Records, move: Changing, result: Result): Applied | undefined {
   const { record } = move;
   if (move.do === 'settle') return settled(record, result);
   if (move.do === 'create') return created(records, move, result);
@@ -65,10 +56,8 @@ function transition(
     const change: Change = move.do === 'lock' ? move.change : { verb: 'record', key: record.key };
     return reserving(asOurs(result.record, record), change);
   }
-  if (result.is === 'kept' && move.do === 'delete') {
-    const isCompensated = move.method === 'compensate';
-    return left(withReply(record, result.reply), result.reason, isCompensated);
-  }
+  if (result.is === 'kept' && move.do === 'delete')
+    return left(withReply(record, result.reply), result.reason, move.method === 'compensate');
   if (result.is !== 'done') return undefined;
 
   switch (move.do) {
@@ -94,7 +83,7 @@ function transition(
       return restored(move, result.reply);
     case 'delete': {
       const effect = record.kind === 'resource' ? 'deleted' : undefined;
-      return { event: done(record, effect, result.leftBehind), drops: [record] };
+      return { event: done(record, effect, undefined, result.leftBehind), drops: [record] };
     }
     case 'forget':
       return forgotten(records, move);
@@ -111,21 +100,18 @@ function transition(
   }
 }
 
-function done(record: ObjectRecord, effect?: ResourceChange, leftBehind?: string, change?: Change) {
+function done(record: ObjectRecord, effect?: ResourceChange, change?: Change, leftBehind?: string) {
   return { type: 'done', change, effect, remoteId: remoteIdOf(record), leftBehind } as const;
 }
 
 const copyIn = (record: ObjectRecord) => copyOf(record) as Copy;
 
-function withCopy(record: ObjectRecord, copy: Copy): ObjectRecord {
+function withReply(record: ObjectRecord, reply?: Reply, more?: Partial<Copy>): ObjectRecord {
+  const old = copyIn(record);
+  const hasNewId = reply && reply.remoteId !== old.remoteId;
+  const firstId = old.firstId ?? (hasNewId ? old.remoteId : undefined);
+  const copy = { ...old, ...reply, firstId, ...more };
   return { ...record, presence: { ...record.presence, copy } as Presence };
-}
-
-function withReply(record: ObjectRecord, reply: Reply | undefined): ObjectRecord {
-  if (!reply) return record;
-  const copy = copyIn(record);
-  const firstId = copy.firstId ?? (reply.remoteId === copy.remoteId ? undefined : copy.remoteId);
-  return withCopy(record, { ...copy, ...reply, firstId });
 }
 
 function made(record: ObjectRecord, { state, remoteId }: Reply, madeAt?: number): ObjectRecord {
@@ -148,11 +134,12 @@ export function asOurs(stored: ObjectRecord, own: ObjectRecord): ObjectRecord {
   return { ...stored, name, resource, item, use, sharing };
 }
 
-/** The record that a change's object takes the place of. */
-function replacedBy(records: Records, change: Change, name: string): ObjectRecord[] {
-  const replaced = records.get(change.replaces);
+/** Ends a change with its object in use, and retires the one whose place that takes. */
+function putInUse(records: Records, record: ObjectRecord, event: ReturnType<typeof done>) {
+  const old = records.get(event.change?.replaces);
   // A shared object may have gone on to another item of the account since.
-  return replaced?.name === name ? [{ ...replaced, use: 'retired' }] : [];
+  if (old?.name !== record.name) return { event, puts: [record] };
+  return { event, puts: [record, { ...old, use: 'retired' } as const] };
 }
 
 function settled(record: ObjectRecord, result: Result): Applied | undefined {
@@ -177,13 +164,8 @@ function created(records: Records, move: MoveOf<'create'>, result: Result): Appl
   const isBorrowed = result.is === 'borrowed';
   const ownership = isBorrowed ? 'borrowed' : record.ownership;
   const effect = record.kind === 'action' ? undefined : isBorrowed ? 'linked' : 'created';
-  return {
-    event: done(present, effect, undefined, change),
-    puts: [
-      unlocked({ ...present, ownership, trigger }),
-      ...replacedBy(records, change, record.name),
-    ],
-  };
+  const event = done(present, effect, change);
+  return putInUse(records, unlocked({ ...present, ownership, trigger }), event);
 }
 
 function joined(records: Records, { record, change }: MoveOf<'join'>, stored: ObjectRecord) {
@@ -200,21 +182,14 @@ function joined(records: Records, { record, change }: MoveOf<'join'>, stored: Ob
   const linked: Change = own
     ? { verb: 'record', key, replaces, before: toStored(own) }
     : { ...change, key };
-  return {
-    event: done(object, 'linked', undefined, linked),
-    puts: [object, ...replacedBy(records, change, record.name)],
-  } satisfies Applied;
+  return putInUse(records, object, done(object, 'linked', linked));
 }
 
 function adopted(records: Records, move: MoveOf<'adopt'>, reply: Reply): Applied {
   const ownership = move.deletable ? move.record.ownership : 'adopted';
   const record = unlocked({ ...made(move.record, reply), ownership });
   const superseded = records.sameObject(record, reply.remoteId).filter(isLeft);
-  return {
-    event: done(record, 'adopted', undefined, move.change),
-    puts: [record],
-    drops: superseded,
-  };
+  return { event: done(record, 'adopted', move.change), puts: [record], drops: superseded };
 }
 
 /** A suspension that was lifted by hand must go on showing as drift, so an update does not copy that. */
@@ -223,49 +198,42 @@ function keepingSuspension(record: ObjectRecord, change: Change, reply: Reply): 
   if (!suspension || change.state !== undefined || !isRecord(reply.state)) return reply;
   if (reply.state instanceof Awaited) return reply;
   const asked = changedFields(record.input, change.input);
-  const lifted = suspension.fields
-    .filter((field) => !asked.includes(field))
-    .filter((field) => isSame(fieldOf(reply.state, field), fieldOf(suspension.state, field)));
-  const kept = Object.fromEntries(lifted.map((field) => [field, fieldOf(state, field)]));
-  return { ...reply, state: { ...reply.state, ...kept } };
+  const isLifted = (field: string) =>
+    !asked.includes(field) && isSame(fieldOf(reply.state, field), fieldOf(suspension.state, field));
+  const lifted = suspension.fields.filter(isLifted);
+  return { ...reply, state: { ...reply.state, ...pick(state, lifted) } };
 }
 
-function updated(records: Records, move: MoveOf<'update' | 'relink'>, reply?: Reply): Applied {
-  const { record, change, config } = move;
+function updated(records: Records, move: Update, reply?: Reply): Applied {
+  const { record, change, binding } = move;
   const { input, needs = [], version = record.version } = change;
   const isCalled = move.do === 'update';
   const copy = copyIn(withReply(record, reply && keepingSuspension(record, change, reply)));
   const isConfigs = record.ownership === 'own' || record.ownership === 'retained';
-  const configured = config.retain ? 'retained' : 'own';
+  const configured = binding.host.retain ? 'retained' : 'own';
+  const isBack = record.presence.is === 'left-behind';
   const changed: ObjectRecord = {
     ...record,
-    presence:
-      record.presence.is === 'left-behind'
-        ? { is: 'present', copy }
-        : ({ ...record.presence, copy } as Presence),
-    ownership: isConfigs && config.retain !== undefined ? configured : record.ownership,
+    presence: { is: isBack ? 'present' : record.presence.is, copy } as Presence,
+    ownership: isConfigs && binding.host.retain !== undefined ? configured : record.ownership,
     sharing: record.sharing && { ...record.sharing, locked: false, asked: { version, input } },
     use: 'wanted',
     input: isCalled ? input : record.input,
     needs,
     unconfirmed: isCalled ? undefined : record.unconfirmed,
-    listed: record.listed || config.listed,
+    listed: record.listed || binding.listed,
   };
   const effect = !isCurrent(record) ? 'linked' : isCalled ? 'updated' : undefined;
-  return {
-    event: done(changed, effect, move.leftBehind, change),
-    puts: [changed, ...replacedBy(records, change, record.name)],
-  };
+  return putInUse(records, changed, done(changed, effect, change, move.lasts));
 }
 
 function toggled(move: MoveOf<'suspend' | 'resume'>, reply?: Reply): Applied {
   const before = copyIn(move.record);
-  const copy = copyIn(withReply(move.record, reply));
-  const fields = changedFields(before.state, copy.state);
-  const state = Object.fromEntries(fields.map((field) => [field, fieldOf(before.state, field)]));
+  const fields = changedFields(before.state, (reply ?? before).state);
+  const state = pick(before.state, fields);
   const suspension = move.do === 'resume' ? undefined : (before.suspension ?? { fields, state });
-  const record = withCopy(move.record, { ...copy, suspension });
-  return { event: done(record, EFFECTS[move.do], undefined, move.change), puts: [record] };
+  const record = withReply(move.record, reply, { suspension });
+  return { event: done(record, EFFECTS[move.do], move.change), puts: [record] };
 }
 
 function restored({ record, before, undo, lasts }: MoveOf<'restore'>, reply?: Reply): Applied {
@@ -278,13 +246,13 @@ function restored({ record, before, undo, lasts }: MoveOf<'restore'>, reply?: Re
   const back = unlocked(withReply({ ...before, presence, unconfirmed }, reply));
   const reason = [wasLeft?.reason, lasts].filter(Boolean).join(' ') || undefined;
   const effect = wasLeft ? 'left-behind' : undo && EFFECTS[undo.method];
-  return { event: done(back, effect, reason), puts: [back] };
+  return { event: done(back, effect, undefined, reason), puts: [back] };
 }
 
 function forgotten(records: Records, { record, leftBehind, note }: MoveOf<'forget'>): Applied {
   if (note) return { event: { type: 'skipped', why: 'unchanged', note }, drops: [record] };
   const effect = record.kind === 'resource' && copyOf(record) ? 'released' : undefined;
-  const applied = { event: done(record, effect, leftBehind), drops: [record] };
+  const applied = { event: done(record, effect, undefined, leftBehind), drops: [record] };
   // A record that borrowed the account's own object becomes its owner when the first record goes.
   const heir = records.heirOf(record);
   if (heir?.ownership !== 'borrowed' || record.ownership === 'borrowed') return applied;
@@ -303,11 +271,8 @@ function left(record: ObjectRecord, reason: string, isCompensated: boolean): App
       : { is: 'abandoned', reason, remoteId: remoteIdOf(record) };
   const stays = unlocked({ ...record, presence, use: 'wanted' });
   // A shared one stays on record without this account's reference.
-  return {
-    event: done(stays, 'left-behind', reason),
-    puts: [stays],
-    drops: record.sharing ? [stays] : [],
-  };
+  const drops = record.sharing ? [stays] : [];
+  return { event: done(stays, 'left-behind', undefined, reason), puts: [stays], drops };
 }
 
 function stopped({ record, unsure }: MoveOf<'stop'>): Applied {
@@ -315,13 +280,10 @@ function stopped({ record, unsure }: MoveOf<'stop'>): Applied {
   // Nobody may join what may not exist.
   if (record.presence.is === 'uncertain') return {};
   if (unsure?.verb === 'update') {
-    const earlier = record.unconfirmed;
-    const input =
-      isRecord(earlier?.input) && isRecord(unsure.input)
-        ? { ...earlier.input, ...unsure.input }
-        : unsure.input;
-    const edges = unsure.needs ?? [];
-    const needs = [...edges, ...edgesOutside(earlier?.needs ?? [], edges)];
+    const { input: earlier, needs: earlierEdges = [] } = record.unconfirmed ?? {};
+    const { input: later, needs: edges = [] } = unsure;
+    const input = isRecord(earlier) && isRecord(later) ? { ...earlier, ...later } : later;
+    const needs = [...edges, ...edgesOutside(earlierEdges, edges)];
     return { puts: [unlocked({ ...record, unconfirmed: { input, needs } })] };
   }
   if (!record.sharing?.locked) return {};

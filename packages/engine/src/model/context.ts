@@ -28,14 +28,11 @@ export interface RunContext {
   newKey(): string;
 }
 
-/** An account as it is stored, before a request is applied to it. */
-export interface StoredAccount {
-  status: string;
-  input: unknown;
-  wanted: Wanted | undefined;
-  records: Records;
-  signals: Map<string, unknown>;
-}
+/** What the reads of one attempt saw, by key. `taken`: another record has that object. */
+export type Seen = Map<string, { is: 'present'; state: unknown } | { is: 'missing' | 'taken' }>;
+
+/** A step, and what its next move is chosen from. */
+export type Turn = RunContext & { step: StepProgress; binding: Binding; seen: Seen };
 
 /** The record that a step is working on, if it has come to one. */
 export function recordOf(records: Records, step: StepProgress): ObjectRecord | undefined {
@@ -46,4 +43,8 @@ export function bindingOf({ wiring, records }: RunContext, step: StepProgress): 
   const { address, change } = step;
   const typed = recordOf(records, step) ?? (change?.type && { ...address, type: change.type });
   return typed ? wiring.bindingOf(typed) : wiring.binding(address.resource);
+}
+
+export function turnOf(context: RunContext, step: StepProgress, seen: Seen = new Map()): Turn {
+  return { ...context, step, binding: bindingOf(context, step), seen };
 }

@@ -5,15 +5,12 @@ import type { StepProgress } from '../journal/progress.js';
 import { isCurrent, remoteIdOf, stateOf, type ObjectRecord } from '../records/record.js';
 import { changedFields, isRecord } from '../values.js';
 import { applyMove } from './apply-move.js';
-import { bindingOf, type RunContext } from './context.js';
-import type { Move, Reply, Result, Seen } from './move.js';
+import { bindingOf, type RunContext, type Seen } from './context.js';
+import { isDeferred } from './converge.js';
+import type { Move, Reply, Result, StagePlan } from './move.js';
 import { nextMove } from './next-move.js';
 import { lastMaking, planNextStage, planTriggers } from './next-stage.js';
-import type { StagePlan } from './stage-plan.js';
 import { Awaited } from './unknown.js';
-
-/** Told of each move before it is applied. `unsure`: whether it happens rests on a reply. */
-export type Observer = (step: StepProgress, move: Move, unsure: boolean) => void;
 
 /** It changes its context's records, progress and signals, so give it copies of those. */
 export class DryRun {
@@ -22,26 +19,27 @@ export class DryRun {
 
   constructor(
     private readonly context: RunContext,
-    private readonly observe?: Observer,
+    /** Told of each move before it is applied. `unsure`: whether it happens rests on a reply. */
+    private readonly observe?: (step: StepProgress, move: Move, unsure: boolean) => void,
     /** What has been read already. Any other read is taken to show our copy. */
     private readonly seen: Seen = new Map(),
   ) {}
 
   /** Throws if a step that is sure to be reached has an input that is sure to be wrong. */
   check(first: StagePlan): void {
-    const { context } = this;
-    const hasMoreToMake = () => lastMaking(context).some(({ skipped }) => skipped === 'deferred');
-    let next: StagePlan | undefined = first;
-    while (next) {
-      this.walk(next);
-      next = hasMoreToMake() ? planNextStage(context) : undefined;
-    }
+    this.walk(first);
+    const next = lastMaking(this.context).some(isDeferred) && planNextStage(this.context);
+    if (next) this.check(next);
   }
 
   /** Goes to the run's end, from `first` or else from where the run stands. */
   play(first?: StagePlan): void {
     const following = () => planNextStage(this.context) ?? planTriggers(this.context);
     for (let next = first ?? following(); next; next = following()) this.walk(next);
+  }
+
+  note({ index, plan }: StepProgress, name: string, event: StepEventBody): void {
+    this.context.progress.apply({ at: 0, step: index, name, resource: plan.resource, ...event });
   }
 
   private walk({ stage, steps, moves = [] }: StagePlan): void {
@@ -63,74 +61,48 @@ export class DryRun {
   /** An optional object that has failed before must not stand in the way of every later update. */
   private mayFail(step: StepProgress): boolean {
     const { task, resource } = step.plan;
-    if (step.stage === 'triggers') return true;
-    const isRetried =
-      task !== 'ensure' && task !== 'adopt' && !this.context.records.current(resource);
-    return isRetried && bindingOf(this.context, step).host.optional === true;
+    const again = task !== 'ensure' && task !== 'adopt' && !this.context.records.current(resource);
+    return step.stage === 'triggers' || (again && !!bindingOf(this.context, step).host.optional);
   }
 
   private move(step: StepProgress, followsGuess: boolean): void {
     const { context, unsure } = this;
-    const { resource } = step.plan;
+    const { resource, task } = step.plan;
     const chosen = nextMove(context, step, this.seen);
     const move = (chosen.do === 'wait' && chosen.otherwise) || chosen;
     const isUnsure = followsGuess || ('unsure' in move && move.unsure === true);
     const replaces =
       move.do === 'create' ? move.change.replaces : move.do === 'skip' && move.why === 'deferred';
-    if ((isUnsure && replaces) || (move.do === 'settle' && step.plan.task === 'remove'))
-      unsure.add(resource);
+    if ((isUnsure && replaces) || (move.do === 'settle' && task === 'remove')) unsure.add(resource);
     this.observe?.(step, move, isUnsure || unsure.has(resource));
 
-    const { event, ...changes } = applyMove(context.records, move, this.resultOf(step, move));
-    context.records.apply(changes);
-    const name = move.do === 'update' ? bindingOf(context, step).steps.update : step.name;
+    if (move.do === 'wait') context.signals.set(move.waitFor.signal, new Awaited());
+    if (move.do === 'read')
+      this.seen.set(move.record.key, { is: 'present', state: stateOf(move.record) });
+    const applied = applyMove(context.records, move, assumedResult(step, move));
+    context.records.apply(applied);
+    const name = move.do === 'update' ? move.binding.steps.update : step.name;
     // Only a step that makes a call fires its triggers.
-    const isCall = event?.type === 'done' && 'change' in move && move.do !== 'relink';
+    const isCall = applied.event?.type === 'done' && 'change' in move && move.do !== 'relink';
     if (isCall) this.note(step, name, { type: 'intent', change: move.change });
-    if (event) this.note(step, name, event);
-  }
-
-  private note({ index, plan }: StepProgress, name: string, event: StepEventBody): void {
-    this.context.progress.apply({ at: 0, step: index, name, resource: plan.resource, ...event });
-  }
-
-  /** A shared object is taken to have no other user, since only then is anything made or deleted. */
-  private resultOf(step: StepProgress, move: Move): Result | undefined {
-    switch (move.do) {
-      case 'wait':
-        this.context.signals.set(move.waitFor.signal, new Awaited());
-        return undefined;
-      case 'read':
-        this.seen.set(move.record.key, { is: 'present', state: stateOf(move.record) });
-        return undefined;
-      case 'lock':
-      case 'release':
-        return { is: 'stored', record: move.record };
-      case 'settle':
-        return step.plan.task === 'remove' ? madeOf(move.record) : { is: 'absent' };
-      case 'create':
-      case 'adopt':
-        return madeOf(move.record);
-      case 'relink':
-      case 'update':
-        // What is to be reused may turn out to be gone, and be made again.
-        if (!isCurrent(move.record)) return madeOf(move.record);
-        if (move.do === 'relink') return undefined;
-        return { is: 'done', reply: replyToUpdate(move.record, move.change.input) };
-      default:
-        return undefined;
-    }
+    if (applied.event) this.note(step, name, applied.event);
   }
 }
 
-function madeOf({ input }: ObjectRecord): Result {
-  return { is: 'done', reply: { state: new Awaited({}, input), remoteId: undefined } };
+/** A shared object is taken to have no other user, since only then is anything made or deleted. */
+function assumedResult(step: StepProgress, move: Move): Result | undefined {
+  if (move.do === 'lock' || move.do === 'release') return { is: 'stored', record: move.record };
+  if (move.do === 'settle' && step.plan.task !== 'remove') return { is: 'absent' };
+  // What is to be reused may turn out to be gone, and be made again.
+  const isReuse = (move.do === 'relink' || move.do === 'update') && !isCurrent(move.record);
+  const isMade = move.do === 'create' || move.do === 'adopt' || move.do === 'settle' || isReuse;
+  if (isMade) return { is: 'done', reply: { state: new Awaited({}, move.record.input) } };
+  if (move.do !== 'update') return undefined;
+  return { is: 'done', reply: replyToUpdate(move.record, move.change.input) };
 }
 
-const lettersOf = (value: unknown) =>
-  String(value)
-    .toLowerCase()
-    .replace(/[^\p{L}\p{N}]/gu, '');
+const NO_LETTER = /[^\p{L}\p{N}]/gu;
+const lettersOf = (value: unknown) => String(value).toLowerCase().replace(NO_LETTER, '');
 
 /**
  * An update leaves the fields of the input that it does not change, and the id unless that is made

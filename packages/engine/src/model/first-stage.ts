@@ -1,84 +1,43 @@
 // How each operation begins.
-import { ProvisioError } from '@provisio/core';
-import { invalidInput, mergePatch, reach, unknownName } from '@provisio/core/internal';
+import { reach, unknownName } from '@provisio/core/internal';
 import type { PlannedStep } from '../journal/events.js';
 import type { Request, Wanted } from '../journal/request.js';
-import {
-  copyOf,
-  isCurrent,
-  possibleEdges,
-  remoteIdOf,
-  type ObjectRecord,
-} from '../records/record.js';
+import { copyOf, isCurrent, possibleEdges, remoteIdOf } from '../records/record.js';
+import type { ObjectRecord } from '../records/record.js';
 import { fromStored } from '../records/stored.js';
 import { parseAddress } from '../wiring/address.js';
 import { select, type Selected } from '../wiring/selection.js';
-import type { Wiring } from '../wiring/wiring.js';
-import type { RunContext, StoredAccount } from './context.js';
-import { sharedKeyOf } from './inputs.js';
-import { dependentsIn, planRemoval, unreferenced } from './removal.js';
-import type { StagePlan } from './stage-plan.js';
+import type { RunContext } from './context.js';
+import { invalid, sharedKeyOf } from './inputs.js';
+import type { StagePlan } from './move.js';
+import { dependentsIn, planRemoval, withUnreferenced } from './removal.js';
 import { planSuspension } from './suspension.js';
 import { stepsFor, treeOf, wholeTreeOf, withFollowers } from './tree.js';
-
-export const isLive = (status: string): boolean => status === 'active' || status === 'suspended';
 
 /** Whether the operation makes or changes objects by the account's input. */
 export const mapsInput = ({ operation }: Request): boolean =>
   ['create', 'update', 'repair', 'adopt'].includes(operation);
 
-/** The account's input once the request has been applied to it. */
-export function inputAfter(request: Request, stored: StoredAccount, id: string): unknown {
-  const { operation } = request;
-  if (isLive(stored.status))
-    return mergePatch(stored.input, 'input' in request ? request.input : undefined);
-  if (operation === 'create' || operation === 'adopt') return request.input ?? {};
-  if (operation === 'delete' || operation === 'reconcile') return stored.input ?? {};
-  const message = `There is nothing to ${operation}: the account ${JSON.stringify(id)} is ${stored.status}.`;
-  throw new ProvisioError('wrong-status', message);
-}
+/** How a run begins, and what the account will have asked for once it has succeeded. */
+type FirstStage = StagePlan & { wanted: Wanted };
 
-/** The input as mappings see it. Unless `isEnforced`, one that does not fit is taken as it is. */
-export function throughHostSchema(wiring: Wiring, input: unknown, isEnforced: boolean): unknown {
-  const result = wiring.settings.input?.safeParse(input);
-  if (result?.success) return result.data;
-  if (!result || !isEnforced) return input;
-  throw invalidInput("The account's input", result.error.issues, input);
-}
-
-/** Plans how a run begins, and what the account will have asked for once it has succeeded. */
-export function planFirstStage(context: RunContext): StagePlan & { wanted: Wanted } {
+export function planFirstStage(context: RunContext): FirstStage {
   const { wanted, request } = context;
-  const { operation } = request;
-  switch (operation) {
+  switch (request.operation) {
     case 'create':
-    case 'adopt': {
-      const steps =
-        operation === 'create'
-          ? planCreation(context, request.targets)
-          : [planAdoption(context, request.resource)];
-      checkSharedParents(context, steps);
-      return {
-        stage: 'apply',
-        steps,
-        wanted: wanting(wanted, 'targets' in request ? request.targets : [], steps),
-      };
-    }
+      return planAdding(context, planCreation(context, request.targets), request.targets);
+    case 'adopt':
+      return planAdding(context, [planAdoption(context, request.resource)], []);
     case 'update':
-    case 'repair': {
-      const task = operation === 'update' ? 'converge' : 'repair';
-      const steps = withFollowers(context, stepsFor(context, wholeTreeOf(context), task), task);
-      return {
-        stage: 'apply',
-        steps,
-        wanted: operation === 'update' ? withoutUnlistedItems(context) : wanted,
-      };
-    }
+      return { ...planConverging(context, 'converge'), wanted: withoutUnlistedItems(context) };
+    case 'repair':
+      return { ...planConverging(context, 'repair'), wanted };
     case 'suspend':
     case 'resume':
-      return { stage: 'apply', steps: planSuspension(context, operation), wanted };
+      return { stage: 'apply', steps: planSuspension(context, request.operation), wanted };
     case 'delete':
-      return planDeletion(context, request.target);
+      if (request.target !== undefined) return planDeletion(context, request.target);
+      return { ...planRemoval(context, context.records.all), wanted: { targets: [] } };
     case 'reconcile': {
       const twins = request.objects.map(fromStored).filter((late) => mayBeTwin(context, late));
       return { ...planRemoval(context, twins), wanted };
@@ -91,9 +50,7 @@ const sameForAll = new WeakMap<readonly Selected[], PlannedStep[]>();
 /** Where no account can change a create's steps, runs share one list, which is never changed. */
 function planCreation(context: RunContext, targets: string[]): PlannedStep[] {
   const { selected } = context.triggers.selectionOf(targets, context.edits);
-  const known = sameForAll.get(selected);
-  if (known) return known;
-  const steps = stepsFor(context, treeOf(context, selected), 'ensure');
+  const steps = sameForAll.get(selected) ?? stepsFor(context, treeOf(context, selected), 'ensure');
   const varies = selected.some(({ binding: { host } }) => host.when ?? host.each ?? host.shared);
   if (!varies) sameForAll.set(selected, steps);
   return steps;
@@ -103,8 +60,7 @@ function planAdoption(context: RunContext, name: string): PlannedStep {
   const { wiring, edits, records } = context;
   const { resource, provider } = parseAddress(name);
   const binding = wiring.binding(resource, 'to adopt');
-  const refuse = (why: string) =>
-    new ProvisioError('invalid-input', `${name} cannot be adopted: ${why}`);
+  const refuse = (why: string) => invalid(`${name} cannot be adopted: ${why}`);
   if (!binding.resource.read && !binding.resource.readById) throw refuse('it has no read method.');
   if (records.current(name)) throw refuse('the account has one already.');
   const node = treeOf(context, select(wiring, edits, [binding])).find((each) => each.name === name);
@@ -115,29 +71,35 @@ function planAdoption(context: RunContext, name: string): PlannedStep {
   return { task: 'adopt', name: stepName, resource: name, after: [], needs: node.needs };
 }
 
-function wanting(wanted: Wanted, targets: string[], steps: PlannedStep[]): Wanted {
-  const all = [...new Set([...wanted.targets, ...targets])];
-  if (!wanted.removed) return { targets: all };
-  const restored = new Set(
-    steps.flatMap(({ resource }) => [resource, parseAddress(resource).resource]),
-  );
-  return { targets: all, removed: wanted.removed.filter((name) => !restored.has(name)) };
+function planAdding(context: RunContext, steps: PlannedStep[], more: string[]): FirstStage {
+  for (const step of steps) checkSharedParents(context, step);
+  const { targets, removed } = context.wanted;
+  const wanted: Wanted = { targets: [...new Set([...targets, ...more])] };
+  if (removed) {
+    const back = new Set(steps.flatMap((step) => [step.resource, resourceOf(step.resource)]));
+    wanted.removed = removed.filter((name) => !back.has(name));
+  }
+  return { stage: 'apply', steps, wanted };
 }
 
+const resourceOf = (name: string) => parseAddress(name).resource;
+
 /** A shared object under a parent that the input no longer asks for would be wrong for every account. */
-function checkSharedParents(context: RunContext, steps: readonly PlannedStep[]): void {
+function checkSharedParents(context: RunContext, { resource, needs = [] }: PlannedStep): void {
   const { records, wiring } = context;
-  for (const { resource, needs = [] } of steps) {
-    for (const { name } of needs) {
-      const parent = records.present(name);
-      if (!parent?.sharing || records.present(resource)) continue;
-      if (!wiring.binding(parseAddress(resource).resource).host.shared) continue;
-      if (parent.sharing.key === sharedKeyOf(context, wiring.binding(parent.resource), parent.item))
-        continue;
-      const message = `${resource} is shared, and needs another ${name} than the account has. Update the account first.`;
-      throw new ProvisioError('invalid-input', message);
-    }
+  for (const { name } of needs) {
+    const parent = records.present(name);
+    if (!parent?.sharing || records.present(resource)) continue;
+    if (!wiring.binding(resourceOf(resource)).host.shared) continue;
+    const key = sharedKeyOf(context, wiring.binding(parent.resource), parent.item);
+    const message = `${resource} is shared, and needs another ${name} than the account has. Update the account first.`;
+    if (key !== parent.sharing.key) throw invalid(message);
   }
+}
+
+function planConverging(context: RunContext, task: 'converge' | 'repair'): StagePlan {
+  const steps = stepsFor(context, wholeTreeOf(context), task);
+  return { stage: 'apply', steps: withFollowers(context, steps, task) };
 }
 
 /** An item that was deleted on request is made again if it leaves its list and later comes back. */
@@ -149,42 +111,30 @@ function withoutUnlistedItems({ wanted, items }: RunContext): Wanted {
   return { ...wanted, removed: wanted.removed?.filter(isListed) };
 }
 
-function planDeletion(context: RunContext, target: string | undefined) {
+function planDeletion(context: RunContext, target: string): FirstStage {
   const { records, wanted } = context;
-  if (target === undefined)
-    return { ...planRemoval(context, records.all), wanted: { targets: [] } };
   const targeted = targetedRecords(context, target);
   const dependentsOf = dependentsIn(records, possibleEdges);
-  const subtree = reach(targeted, (record) => [
-    ...dependentsOf(record),
-    ...records.removedBefore(record),
-  ]);
-  const survives = (name: string) =>
-    records.named(name).some((each) => isCurrent(each) && !subtree.has(each));
-  const removed = [...subtree].map(({ name }) => name).filter((name) => !survives(name));
-  if (parseAddress(target).item === undefined)
-    removed.push(...targeted.map(({ resource }) => resource));
-  return {
-    ...planRemoval(context, [...subtree, ...unreferenced(records, subtree)]),
-    wanted: { ...wanted, removed: [...new Set([...(wanted.removed ?? []), ...removed])] },
-  };
+  const subtree = reach(targeted, (each) => dependentsOf(each).concat(records.removedBefore(each)));
+  const survives = (record: ObjectRecord) => isCurrent(record) && !subtree.has(record);
+  const removed = new Set(wanted.removed);
+  for (const { name } of subtree) if (!records.named(name).some(survives)) removed.add(name);
+  if (target === resourceOf(target)) for (const { resource } of targeted) removed.add(resource);
+  const plan = planRemoval(context, withUnreferenced(records, subtree));
+  return { ...plan, wanted: { ...wanted, removed: [...removed] } };
 }
 
 /** What a delete's target names: an object, a resource, a step or a provider. */
 function targetedRecords({ wiring, records }: RunContext, target: string): ObjectRecord[] {
-  const isStep = parseAddress(target).resource.includes('::');
-  const { name, resource, item } = parseAddress(
-    isStep ? wiring.step(target, 'the target').binding.name : target,
-  );
-  const found = records.all.filter((record) =>
-    [record.name, record.resource, record.provider].includes(name),
-  );
+  const isStep = resourceOf(target).includes('::');
+  const name = isStep ? wiring.step(target, 'the target').binding.name : target;
+  const { resource, item } = parseAddress(name);
+  const found = records.all.filter((it) => [it.name, it.resource, it.provider].includes(name));
   if (found.length > 0) return found;
   // Nothing to delete is fine, but a mistyped name is not.
   if (!resource.includes('.')) wiring.provider(name, 'the target');
-  else if (!wiring.binding(resource, 'the target').host.each && item !== undefined) {
+  else if (!wiring.binding(resource, 'the target').host.each && item !== undefined)
     throw unknownName('resource', name, [resource], 'the target');
-  }
   return [];
 }
 

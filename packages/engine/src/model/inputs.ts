@@ -3,60 +3,53 @@ import { ProvisioError } from '@provisio/core';
 import { invalidInput } from '@provisio/core/internal';
 import { isStorable } from '@provisio/store/internal';
 import type { MappingContext } from '../config/config.js';
-import type { StepProgress } from '../journal/progress.js';
 import { messageOf, type Problem } from '../problem.js';
 import { findUnstorable, isRecord, withoutUndefined } from '../values.js';
 import type { Binding } from '../wiring/binding.js';
-import type { RunContext } from './context.js';
+import type { RunContext, Turn } from './context.js';
 import { awaitsReplies, foreseeMapping, parseKnownFields } from './unknown.js';
 
 const LONGEST_KEY = 256;
 
+export const invalid = (message: string, options?: ErrorOptions) =>
+  new ProvisioError('invalid-input', message, options);
+
 /** Calls one of the host's functions, and names it if it throws. */
-export function askHost<Result>(binding: Binding, option: string, call: () => Result): Result {
+export function askHost<Result>({ name }: Binding, option: string, call: () => Result): Result {
   let result: Result;
   try {
     result = call();
   } catch (cause) {
-    const message = `The \`${option}\` of ${binding.name} threw: ${messageOf(cause)}`;
-    throw new ProvisioError('invalid-input', message, { cause });
+    throw invalid(`The \`${option}\` of ${name} threw: ${messageOf(cause)}`, { cause });
   }
   if (!(result instanceof Promise)) return result;
   result.catch(() => {});
-  const message = `The \`${option}\` of ${binding.name} must not be async. Fetch what it needs beforehand, or in an action that it needs.`;
+  const message = `The \`${option}\` of ${name} must not be async. Fetch what it needs beforehand, or in an action that it needs.`;
   throw new ProvisioError('invalid-config', message);
 }
 
-function asKey(binding: Binding, what: string, value: unknown): string {
+function asKey({ name }: Binding, what: string, value: unknown): string {
   const key = ['string', 'number', 'bigint'].includes(typeof value) ? String(value) : '';
   if (key !== '' && key.length <= LONGEST_KEY && isStorable(key)) return key;
-  throw new ProvisioError(
-    'invalid-input',
-    `${what} of ${binding.name} must be a number, or a text of 1 to ${LONGEST_KEY} characters with no NUL.`,
-  );
+  const rule = `a number, or a text of 1 to ${LONGEST_KEY} characters with no NUL`;
+  throw invalid(`${what} of ${name} must be ${rule}.`);
 }
 
 /** The items of a resource with `each`, by key. */
 export function itemsOf({ account, items }: RunContext, binding: Binding) {
-  let byKey = items.get(binding.name);
-  if (byKey) return byKey;
-  const { host } = binding;
+  const { host, name } = binding;
+  const byKey = items.get(name) ?? new Map<string, unknown>();
+  if (items.has(name)) return byKey;
   const list = askHost(binding, 'each', () => host.each?.({ account })) ?? [];
-  if (!Array.isArray(list)) {
-    throw new ProvisioError('invalid-input', `The \`each\` of ${binding.name} must give a list.`);
-  }
-  byKey = new Map();
+  if (!Array.isArray(list)) throw invalid(`The \`each\` of ${name} must give a list.`);
   for (const item of list) {
     const ownKey = isRecord(item) ? (item.key ?? item.id) : item;
     const given = host.key ? askHost(binding, 'key', () => host.key?.(item)) : ownKey;
     const key = asKey(binding, "Each item's key (see the `key` option)", given);
-    if (byKey.has(key)) {
-      const message = `Two items of ${binding.name} have the key ${JSON.stringify(key)}.`;
-      throw new ProvisioError('invalid-input', message);
-    }
+    if (byKey.has(key)) throw invalid(`Two items of ${name} have the key ${JSON.stringify(key)}.`);
     byKey.set(key, item);
   }
-  items.set(binding.name, byKey);
+  items.set(name, byKey);
   return byKey;
 }
 
@@ -72,7 +65,7 @@ export function sharedKeyOf(context: RunContext, binding: Binding, item: string 
 }
 
 /** The failure that a step's mapping is handed. A follower sees the one that first triggered it. */
-export function failureSeenBy({ progress }: RunContext, step: StepProgress): Problem | undefined {
+export function failureSeenBy({ progress, step }: Turn): Problem | undefined {
   if (step.plan.follows) return step.plan.follows.failure;
   if (step.stage !== 'triggers') return undefined;
   return progress.failure ?? progress.steps.find(({ status }) => status === 'failed')?.problem;
@@ -86,37 +79,25 @@ export function mapInput(binding: Binding, given: MappingContext): unknown {
 }
 
 /** A step's input. In a dry run, the fields that rest on replies yet to come are `Unknown`. */
-export function inputOf(
-  context: RunContext,
-  binding: Binding,
-  step: StepProgress,
-  needs: MappingContext['needs'],
-): unknown {
-  const { account, signals, records } = context;
-  const { name, item } = step.address;
-  const given: MappingContext = {
-    account,
-    needs,
-    item: itemOf(context, binding, item),
-    payload: binding.waitFor && signals.get(binding.waitFor.signal),
-    failure: failureSeenBy(context, step),
-  };
+export function inputOf(turn: Turn, needs: MappingContext['needs']): unknown {
+  const { account, signals, records, binding } = turn;
+  const { name, item: key } = turn.step.address;
+  const item = itemOf(turn, binding, key);
+  const payload = binding.waitFor && signals.get(binding.waitFor.signal);
+  const given = { account, needs, item, payload, failure: failureSeenBy(turn) };
   const { mapped, unknown } =
     binding.host.input && awaitsReplies(given)
       ? foreseeMapping(given, (each) => mapInput(binding, each))
       : { mapped: mapInput(binding, given), unknown: undefined };
   const { input: schema, immutable = [] } = binding.resource;
-  const result = unknown
-    ? parseKnownFields(schema, mapped, unknown, [
-        ...immutable,
-        ...Object.keys(records.current(name)?.input ?? {}),
-      ])
+  const expected = () => [...immutable, ...Object.keys(records.current(name)?.input ?? {})];
+  const { data, error } = unknown
+    ? parseKnownFields(schema, mapped, unknown, expected())
     : schema.safeParse(mapped);
-  if (result.error) throw invalidInput(`The input of ${name}`, result.error.issues, mapped);
+  if (error) throw invalidInput(`The input of ${name}`, error.issues, mapped);
 
-  const unstorable = findUnstorable(result.data);
-  if (!unstorable) return withoutUndefined(result.data);
-  const { path, kind } = unstorable;
-  const message = `Its schema gives a ${kind} here, which cannot be stored. Have it give plain data, such as text.`;
-  throw invalidInput(`The input of ${name}`, [{ path, message }], result.data);
+  const unstorable = findUnstorable(data);
+  if (!unstorable) return withoutUndefined(data);
+  const message = `Its schema gives a ${unstorable.kind} here, which cannot be stored. Have it give plain data, such as text.`;
+  throw invalidInput(`The input of ${name}`, [{ path: unstorable.path, message }], data);
 }

@@ -1,9 +1,9 @@
 // Everything that can be done to an object or its record, and every way that can turn out.
 import type { WaitFor } from '@provisio/core';
-import type { Change, SkipReason } from '../journal/events.js';
+import type { Change, PlannedStep, SkipReason, Stage } from '../journal/events.js';
 import type { StepProgress } from '../journal/progress.js';
 import type { Edge, ObjectRecord } from '../records/record.js';
-import type { RemovalMethod } from '../wiring/binding.js';
+import type { Binding, RemovalMethod } from '../wiring/binding.js';
 
 export interface Skip {
   do: 'skip';
@@ -43,13 +43,7 @@ type OnRecord = { record: ObjectRecord } & (
   | { do: 'create'; change: Change; trigger: ObjectRecord['trigger']; unsure?: boolean }
   | { do: 'adopt'; change: Change; id: string; deletable: boolean }
   /** `relink` makes no call. Either one reuses a record that is left behind or retired. */
-  | {
-      do: 'update' | 'relink';
-      change: Change;
-      config: { listed: boolean; retain: boolean | undefined };
-      leftBehind?: string;
-      unsure?: boolean;
-    }
+  | { do: 'update' | 'relink'; change: Change; binding: Binding; lasts?: string; unsure?: boolean }
   | { do: 'suspend' | 'resume'; change: Change }
   /** Undoes a change. `lasts` says why some or all of it stays. */
   | { do: 'restore'; change: Change; before: ObjectRecord; undo?: Undo; lasts?: string }
@@ -68,12 +62,10 @@ type OnRecord = { record: ObjectRecord } & (
 export type Move = Skip | { do: 'wait'; waitFor: WaitFor; otherwise?: Skip } | OnRecord;
 
 export type MoveOf<Name extends Move['do']> = Move & { do: Name };
+export type Update = MoveOf<'update' | 'relink'>;
 
 /** A checked state, and the service's id in it. */
-export interface Reply {
-  state: unknown;
-  remoteId: string | undefined;
-}
+export type Reply = { state: unknown; remoteId?: string };
 
 export type Result =
   /** `at`: when a create was found to be done. `differs`: what was found has other values than were sent. */
@@ -86,8 +78,12 @@ export type Result =
   /** A shared object's record, as it is stored now. */
   | { is: 'stored'; record: ObjectRecord };
 
-/** What the reads of one attempt saw, by key. `taken`: another record has that object. */
-export type Seen = Map<string, { is: 'present'; state: unknown } | { is: 'missing' | 'taken' }>;
+export interface StagePlan {
+  stage: Stage;
+  steps: PlannedStep[];
+  /** What happens to records as the stage begins. None of these makes a call. */
+  moves?: Move[];
+}
 
 export const skip = (why: SkipReason, note?: string): Skip => ({ do: 'skip', why, note });
 

@@ -1,8 +1,8 @@
 import type { Purpose } from '@provisio/core';
 import type { StepProgress } from '../journal/progress.js';
-import { bindingOf, type RunContext } from './context.js';
+import { turnOf, type RunContext, type Seen } from './context.js';
 import { nextAdoptingMove, nextConvergingMove } from './converge.js';
-import type { Move, Seen } from './move.js';
+import type { Move } from './move.js';
 import { nextRemovingMove } from './removal.js';
 import { nextRevertingMove } from './rollback.js';
 import { nextSuspendingMove } from './suspension.js';
@@ -12,24 +12,13 @@ import { nextSuspendingMove } from './suspension.js';
  * each move until the step ends. Throws a `ProvisioError` for what can never be done.
  */
 export function nextMove(context: RunContext, step: StepProgress, seen: Seen): Move {
-  const turn = { context, step, binding: bindingOf(context, step), seen };
+  const turn = turnOf(context, step, seen);
   const { task } = step.plan;
-  switch (task) {
-    case 'ensure':
-    case 'converge':
-    case 'repair':
-    case 'trigger':
-      return nextConvergingMove(turn);
-    case 'adopt':
-      return nextAdoptingMove(turn);
-    case 'remove':
-      return nextRemovingMove(turn);
-    case 'revert':
-      return nextRevertingMove(turn);
-    case 'suspend':
-    case 'resume':
-      return nextSuspendingMove(turn, task);
-  }
+  if (task === 'adopt') return nextAdoptingMove(turn);
+  if (task === 'remove') return nextRemovingMove(turn);
+  if (task === 'revert') return nextRevertingMove(turn);
+  if (task === 'suspend' || task === 'resume') return nextSuspendingMove(turn, task);
+  return nextConvergingMove(turn);
 }
 
 /** Why a step calls its plugin, when no change of input asked for it. */

@@ -1,6 +1,6 @@
 // What follows a stage that has ended.
-import { reach } from '@provisio/core/internal';
-import type { PlannedStep, RestingStatus } from '../journal/events.js';
+import { nearestKept, reach } from '@provisio/core/internal';
+import type { RestingStatus } from '../journal/events.js';
 import type { Progress, StepProgress } from '../journal/progress.js';
 import { isCurrent, isSuspended, possibleEdges, type ObjectRecord } from '../records/record.js';
 import type { Records } from '../records/records.js';
@@ -8,12 +8,11 @@ import { providerOf } from '../wiring/address.js';
 import { select, startedBy, triggersOf } from '../wiring/selection.js';
 import { declaredEdges } from './compare.js';
 import { recordOf, type RunContext } from './context.js';
-import { needsDeferred } from './converge.js';
+import { isDeferred, needsDeferred } from './converge.js';
 import { mapsInput } from './first-stage.js';
-import { stopOf, type Move } from './move.js';
-import { dependentsIn, planRemoval, unreferenced } from './removal.js';
-import { keptParents, planRollback } from './rollback.js';
-import { nearestKept, type StagePlan } from './stage-plan.js';
+import { stopOf, type Move, type StagePlan } from './move.js';
+import { dependentsIn, planRemoval, withUnreferenced } from './removal.js';
+import { keptParents, planRollback, stepsBefore } from './rollback.js';
 import { planSuspension } from './suspension.js';
 import { hasLeftConfig, stepsFor, treeOf, wholeTreeOf } from './tree.js';
 
@@ -31,7 +30,7 @@ export function planNextStage(context: RunContext): StagePlan | undefined {
   return next ?? (mapsInput(request) ? planCatchingUp(context) : undefined);
 }
 
-const isDeferred = ({ skipped }: StepProgress) => skipped === 'deferred';
+const nameOf = ({ plan }: StepProgress) => plan.resource;
 
 /** The steps of the last stage that made objects. */
 export function lastMaking({ progress }: RunContext): StepProgress[] {
@@ -41,64 +40,52 @@ export function lastMaking({ progress }: RunContext): StepProgress[] {
 /** Removes what is replaced, unwanted or in the way. A real reply has decided each, never a guess. */
 function planCleanup(context: RunContext): StagePlan | undefined {
   const { records, request, progress } = context;
-  const planned = new Set(progress.stepsOf('apply').map(({ plan }) => plan.resource));
+  const planned = new Set(progress.stepsOf('apply').map(nameOf));
   // In a rolling deploy, an everyday update on an old worker must not delete what the new config added.
-  const isAboutWiring =
-    request.operation === 'update' && Object.keys(request.input ?? {}).length === 0;
-  const isUnwanted = (record: ObjectRecord) =>
-    isCurrent(record) &&
-    !planned.has(record.name) &&
-    !record.trigger &&
-    (isAboutWiring || !hasLeftConfig(context, record));
-  const unplanned = request.operation === 'delete' ? [] : records.all.filter(isUnwanted);
+  const isRewiring = request.operation === 'update' && !Object.keys(request.input ?? {}).length;
+  const isSpared = (record: ObjectRecord) =>
+    record.trigger || planned.has(record.name) || (!isRewiring && hasLeftConfig(context, record));
+  const inUse = request.operation === 'delete' ? [] : records.all.filter(isCurrent);
+  const unplanned = inUse.filter((record) => !isSpared(record));
   const unwanted = reach(unplanned, (record) => records.removedBefore(record));
-  const inTheWay = progress.stage === 'cleanup' ? [] : inTheWayOf(context, lastMaking(context));
-  const doomed = [...inTheWay, ...unreferenced(records, [...unwanted, ...inTheWay])];
+  const inTheWay = progress.stage === 'cleanup' ? [] : inTheWayOf(context);
+  const doomed = withUnreferenced(records, inTheWay, unwanted);
   return doomed.length > 0 ? planRemoval(context, doomed) : undefined;
 }
 
 /** The objects that must be deleted before they are made again, and all that lives under them. */
-function inTheWayOf({ records, wiring }: RunContext, steps: StepProgress[]): Set<ObjectRecord> {
-  const roots = steps
+function inTheWayOf(context: RunContext): Iterable<ObjectRecord> {
+  const { records, wiring } = context;
+  const roots = lastMaking(context)
     .filter((step) => isDeferred(step) && !needsDeferred(step))
-    .flatMap(({ plan }) => records.current(plan.resource) ?? []);
-  if (roots.length === 0) return new Set();
+    .flatMap((step) => records.current(nameOf(step)) ?? [])
+    .filter(({ kind }) => kind === 'resource');
   // An action lives under nothing, and forgetting it would run it a second time.
-  const dependentsOf = dependentsIn(records, (record) =>
-    record.kind === 'action' ? [] : declaredEdges(wiring.bindingOf(record), possibleEdges(record)),
-  );
-  return reach(
-    roots.filter(({ kind }) => kind === 'resource'),
-    dependentsOf,
-  );
+  const edgesOf = (record: ObjectRecord) =>
+    record.kind === 'action' ? [] : declaredEdges(wiring.bindingOf(record), possibleEdges(record));
+  return roots.length > 0 ? reach(roots, dependentsIn(records, edgesOf)) : [];
 }
 
 /** The steps whose objects had to wait or to go first. One may find in its turn that it has to delete first. */
 function planRebuild(context: RunContext): StagePlan | undefined {
   const { progress, records } = context;
   const making = lastMaking(context);
-  const due = new Set(making.filter(isDeferred).map(({ plan }) => plan.resource));
+  const due = new Set(making.filter(isDeferred).map(nameOf));
   // A TXT record goes before its verification, even if the account still wants that record.
-  const removals = progress.steps.slice((making.at(-1)?.index ?? Infinity) + 1);
-  const removed = new Set(removals.map(({ plan }) => plan.resource));
+  const removed = new Set(progress.steps.slice((making.at(-1)?.index ?? Infinity) + 1).map(nameOf));
   const applied = progress.stepsOf('apply');
-  const isLost = ({ plan: { resource }, status, skipped }: StepProgress) =>
-    removed.has(resource) &&
-    !records.current(resource) &&
-    (status === 'done' || skipped === 'unchanged');
-  const lost = new Set(applied.filter(isLost).map(({ plan }) => plan.resource));
-  for (const { name } of lost.size > 0 ? wholeTreeOf(context) : [])
-    if (lost.has(name)) due.add(name);
+  const made = applied.filter((step) => step.status === 'done' || step.skipped === 'unchanged');
+  const lost = new Set(made.map(nameOf).filter((it) => removed.has(it) && !records.current(it)));
+  if (lost.size > 0) for (const { name } of wholeTreeOf(context)) if (lost.has(name)) due.add(name);
   if (due.size === 0) return undefined;
 
-  const isDue = ({ plan }: StepProgress) => due.has(plan.resource);
-  const earlier = nearestKept(applied, ({ after }) => after, isDue);
+  const isDue = (step: StepProgress) => due.has(nameOf(step));
+  const earlierThan = nearestKept(applied, stepsBefore, isDue);
   const positions = new Map(applied.filter(isDue).map((step, position) => [step, position]));
-  const steps = [...positions.keys()].map((step) => ({
-    ...step.plan,
-    triggeredBy: undefined,
-    after: (earlier.get(step) ?? []).flatMap((each) => positions.get(each) ?? []),
-  }));
+  const steps = [...positions.keys()].map((step) => {
+    const after = earlierThan(step).flatMap((each) => positions.get(each) ?? []);
+    return { ...step.plan, triggeredBy: undefined, after };
+  });
   return { stage: 'rebuild', steps };
 }
 
@@ -106,11 +93,9 @@ function planRebuild(context: RunContext): StagePlan | undefined {
 function planCatchingUp(context: RunContext): StagePlan | undefined {
   const { progress, records, accountStatus } = context;
   const task = accountStatus === 'suspended' ? 'suspend' : 'resume';
-  const isBehind =
-    task === 'suspend'
-      ? progress.steps.some(({ status }) => status === 'done')
-      : progress.steps.some(({ address }) => records.named(address.name).some(isSuspended));
-  const steps = isBehind ? planSuspension(context, task) : [];
+  const isBehind = (step: StepProgress) =>
+    task === 'suspend' ? step.status === 'done' : records.named(nameOf(step)).some(isSuspended);
+  const steps = progress.steps.some(isBehind) ? planSuspension(context, task) : [];
   return steps.length > 0 ? { stage: 'suspend', steps } : undefined;
 }
 
@@ -130,34 +115,28 @@ export function planTriggers(context: RunContext): StagePlan | undefined {
 
   const roots = [...fired].map((name) => startedBy(wiring, name, 'a trigger'));
   // What this run removed or failed to make is not made again for a trigger's sake.
-  const touched = progress.steps.map(({ plan }) => plan.resource);
-  const gone = new Set(touched.filter((name) => !records.current(name)));
+  const gone = new Set(progress.steps.map(nameOf).filter((name) => !records.current(name)));
   for (const { name } of roots) gone.delete(name);
-  const selected = select(wiring, edits, roots, {
-    followsTriggersOf: ({ name }) => !gone.has(name),
-  });
-  const nodes = treeOf(context, selected).filter(({ name }) => !gone.has(name));
-  const steps = stepsFor(context, nodes, 'trigger').map((step): PlannedStep =>
-    step.triggeredBy || fired.has(step.name) ? step : { ...step, task: 'ensure' },
-  );
+  const isMade = ({ name }: { name: string }) => !gone.has(name);
+  const nodes = treeOf(context, select(wiring, edits, roots, { followsTriggersOf: isMade }));
+  const steps = stepsFor(context, nodes.filter(isMade), 'trigger');
+  for (const step of steps) if (!step.triggeredBy && !fired.has(step.name)) step.task = 'ensure';
   return steps.length > 0 ? { stage: 'triggers', steps } : undefined;
 }
 
 /** What happens to records as a run ends. */
 export function movesAtEnd(records: Records, progress: Progress, status: RestingStatus): Move[] {
-  // An action that a trigger ran is to run again for the next.
-  const isSpent = ({ kind, trigger }: ObjectRecord) => kind === 'action' && trigger !== undefined;
-  const spent = progress.stage === 'triggers' ? records.all.filter(isSpent) : [];
+  const moves: Move[] = [];
   // What is unfinished is left to the delete that takes over, and keeps no other account waiting.
-  const unfinished = status === 'superseded' ? [...progress.open] : [];
-  const handedOver = unfinished.flatMap((step): Move[] => {
+  for (const step of status === 'superseded' ? progress.open : []) {
     const record = recordOf(records, step);
-    if (record?.use !== 'wanted') return [];
-    return [
-      record.presence.is === 'uncertain'
-        ? { do: 'retire', record, as: 'retired' }
-        : stopOf(record, step),
-    ];
-  });
-  return [...handedOver, ...spent.map((record): Move => ({ do: 'discard', record }))];
+    if (record?.use !== 'wanted') continue;
+    const isInDoubt = record.presence.is === 'uncertain';
+    moves.push(isInDoubt ? { do: 'retire', record, as: 'retired' } : stopOf(record, step));
+  }
+  // An action that a trigger ran is to run again for the next.
+  for (const record of progress.stage === 'triggers' ? records.all : []) {
+    if (record.kind === 'action' && record.trigger) moves.push({ do: 'discard', record });
+  }
+  return moves;
 }

@@ -3,15 +3,13 @@ import type { Stage } from '../journal/events.js';
 import type { StepProgress } from '../journal/progress.js';
 import { askedOf, isCurrent, isPresent, stateOf } from '../records/record.js';
 import { fieldChanges, type FieldChange } from '../values.js';
-import { undoMethodOf, whyUndeletable, type Binding } from '../wiring/binding.js';
+import { undoMethodOf, whyUndeletable } from '../wiring/binding.js';
 import { applyMove } from './apply-move.js';
-import { consequencesOf, inOneText } from './consequences.js';
-import { bindingOf, type RunContext } from './context.js';
+import { consequencesOf, driftOf, inOneText, remarkOn } from './compare.js';
+import { turnOf, type RunContext, type Seen, type Turn } from './context.js';
 import { createOf, needsDeferred } from './converge.js';
-import { driftOf, remarkOn } from './drift.js';
 import { DryRun } from './dry-run.js';
-import type { Move, MoveOf, Seen } from './move.js';
-import type { StagePlan } from './stage-plan.js';
+import type { Move, MoveOf, StagePlan, Update } from './move.js';
 import { Awaited, Unknown } from './unknown.js';
 
 export interface PlanStep {
@@ -44,44 +42,22 @@ export interface RollbackStep extends Omit<PlanStep, 'action'> {
   action: PlanStep['action'] | 'compensate';
 }
 
-type Told = Pick<RollbackStep, 'action' | 'irreversible'> & {
-  changes?: FieldChange[];
-  name?: string;
-};
-
-interface Telling {
-  context: RunContext;
-  step: StepProgress;
-  binding: Binding;
-  conditional: boolean;
-  warn(warning: string): void;
-}
+/** With no `action`, the move is no step of the plan. */
+type Told = Partial<RollbackStep> & { warning?: string };
 
 /** The steps of a run that begins with `first`, or else the rest of the context's run. */
 export function planOf(context: RunContext, first?: StagePlan, seen?: Seen) {
   const steps: RollbackStep[] = [];
   const warnings = new Set<string>();
-  const warn = (warning: string) => warnings.add(warning);
   function observe(step: StepProgress, move: Move, conditional: boolean): void {
-    const told = tell(
-      { context, step, binding: bindingOf(context, step), conditional, warn },
-      move,
-    );
-    if (!told) return;
-    const changes = (told.changes ?? []).map(({ field, from, to }) => ({
-      field,
-      from,
-      to: to instanceof Unknown ? to.shown : to,
-    }));
-    const { stage, plan } = step;
-    steps.push({
-      name: plan.name,
-      resource: plan.resource,
-      stage,
-      ...told,
-      changes,
-      ...(conditional && { conditional }),
-    });
+    const turn = turnOf(context, step);
+    const { warning, action, changes = [], ...told } = tell(turn, move, conditional);
+    if (warning) warnings.add(warning);
+    if (!action) return;
+    for (const change of changes) if (change.to instanceof Unknown) change.to = change.to.shown;
+    const { name, resource } = step.plan;
+    if (conditional) told.conditional = true;
+    steps.push({ name, resource, stage: step.stage, action, changes, ...told });
   }
   new DryRun(context, observe, seen).play(first);
   return { steps, warnings: [...warnings] };
@@ -91,108 +67,93 @@ export function planOf(context: RunContext, first?: StagePlan, seen?: Seen) {
 export function planOfCancelling(context: RunContext) {
   const { progress, records } = context;
   for (const step of [...progress.open].filter(({ status }) => status === 'running')) {
-    const { index, name, plan, change } = step;
     const event = { type: 'sleeping', why: 'retry', until: 0, unknown: true } as const;
-    progress.apply({ ...event, at: 0, step: index, name, resource: plan.resource });
-    if (change?.verb !== 'create') continue;
-    const move = createOf({ context, step, binding: bindingOf(context, step) }, change);
+    new DryRun(context).note(step, step.name, event);
+    if (step.change?.verb !== 'create') continue;
+    const move = createOf(turnOf(context, step), step.change);
     records.apply(applyMove(records, move, { is: 'unknown', sentAt: 0, at: 0 }));
   }
   progress.apply({ type: 'failing', at: 0, problem: { code: 'cancelled', message: 'Cancelled.' } });
   return planOf(context);
 }
 
-function tell(telling: Telling, move: Move): Told | undefined {
-  const { step, binding, conditional, warn } = telling;
+const MAY_BE_REPLACED = 'may be replaced, depending on replies yet to come.';
+
+function tell(turn: Turn, move: Move, conditional: boolean): Told {
+  const { step, binding } = turn;
   const { resource, task } = step.plan;
+  const staying = (why?: string) => why && `${resource} stays at the service. ${why}`;
   switch (move.do) {
-    case 'skip':
-      if (move.why === 'deferred' && binding.kind === 'resource' && !needsDeferred(step)) {
-        const when = conditional
-          ? 'may be replaced, depending on replies yet to come. If so it is'
-          : 'is';
-        warn(
-          `${resource} ${when} deleted before its replacement is made. If that then fails, it cannot be brought back.`,
-        );
-      }
-      if (move.why === 'unsupported' && (task === 'suspend' || task === 'resume')) {
-        warn(`${resource} cannot be suspended. ${move.note}`);
-      }
-      return undefined;
+    case 'skip': {
+      if (move.why === 'unsupported' && (task === 'suspend' || task === 'resume'))
+        return { warning: `${resource} cannot be suspended. ${move.note}` };
+      if (move.why !== 'deferred' || binding.kind === 'action' || needsDeferred(step)) return {};
+      const is = conditional ? `${MAY_BE_REPLACED} If so it is` : 'is';
+      const risk = 'If that then fails, it cannot be brought back.';
+      return { warning: `${resource} ${is} deleted before its replacement is made. ${risk}` };
+    }
     case 'wait':
-      warn(`${resource} waits for the signal "${move.waitFor.signal}".`);
-      return undefined;
+      return { warning: `${resource} waits for the signal "${move.waitFor.signal}".` };
     case 'create':
-      return tellCreate(telling, move);
+      return tellCreate(turn, move, conditional);
     case 'adopt':
       return { action: 'adopt', changes: fieldChanges({}, move.record.input) };
     case 'update':
     case 'relink':
-      return tellUpdate(telling, move);
+      return tellUpdate(move);
     case 'suspend':
     case 'resume':
       return { action: move.do };
     case 'restore':
-      if (move.lasts) warn(`${resource}: ${move.lasts}`);
-      if (!move.undo)
-        return move.lasts || !isCurrent(move.before) ? { action: 'leave' } : undefined;
-      return {
-        action: move.undo.method,
-        changes:
-          move.undo.method === 'update' ? fieldChanges(move.undo.previous, move.undo.input) : [],
-      };
+      return { ...tellRestore(move), warning: move.lasts && `${resource}: ${move.lasts}` };
     case 'delete':
-      return tellDelete(telling, move);
+      return tellDelete(turn, move);
     case 'leave':
-      warn(`${resource} stays at the service. ${move.reason}`);
-      return { action: 'leave' };
-    case 'forget':
-      if (move.leftBehind) warn(`${resource} stays at the service. ${move.leftBehind}`);
-      return binding.kind === 'resource' && isPresent(move.record)
-        ? { action: 'release' }
-        : undefined;
+      return { action: 'leave', warning: staying(move.reason) };
+    case 'forget': {
+      const isReleased = binding.kind === 'resource' && isPresent(move.record);
+      return { action: isReleased ? 'release' : undefined, warning: staying(move.leftBehind) };
+    }
     default:
-      return undefined;
+      return {};
   }
 }
 
-function tellCreate(
-  { context, binding, conditional, warn }: Telling,
-  { record, change }: MoveOf<'create'>,
-): Told {
-  const old = context.records.get(change.replaces);
+function tellCreate({ records, binding }: Turn, move: MoveOf<'create'>, unsure: boolean): Told {
+  const { name, input } = move.record;
+  const old = records.get(move.change.replaces);
   const replaced = old?.presence.is === 'missing' ? undefined : old;
   const action = binding.kind === 'action' ? 'run' : replaced ? 'replace' : 'create';
-  if (conditional && action === 'replace')
-    warn(`${record.name} may be replaced, depending on replies yet to come.`);
+  const warning = unsure && action === 'replace' ? `${name} ${MAY_BE_REPLACED}` : undefined;
   const irreversible =
-    inOneText(consequencesOf(binding, change.input).irreversible) ??
+    inOneText(consequencesOf(binding, input).irreversible) ??
     (binding.host.retain ? 'It is retained.' : whyUndeletable(binding, undoMethodOf(binding)));
-  return { action, changes: fieldChanges(replaced?.input ?? {}, change.input), irreversible };
+  return { action, changes: fieldChanges(replaced?.input ?? {}, input), irreversible, warning };
 }
 
-function tellUpdate({ binding }: Telling, move: MoveOf<'update' | 'relink'>): Told | undefined {
-  const { record, change } = move;
+function tellUpdate({ do: verb, record, change, binding }: Update): Told {
   const before = { input: askedOf(record), state: stateOf(record) };
-  const asked = move.do === 'update' ? fieldChanges(before.input, change.input) : [];
+  const asked = verb === 'update' ? fieldChanges(before.input, change.input) : [];
   if (asked.length === 0 && !isCurrent(record)) return { action: 'reuse' };
-  if (move.do === 'relink') return undefined;
+  if (verb === 'relink') return {};
   const drift = change.state === undefined ? [] : driftOf(binding, change.state, before.state);
-  const changes = [
-    ...asked,
-    ...drift.filter(({ field }) => !asked.some((each) => each.field === field)),
-  ];
+  const mended = drift.filter(({ field }) => !asked.some((each) => each.field === field));
   const irreversible = inOneText(consequencesOf(binding, change.input, before).irreversible);
-  return { name: binding.steps.update, action: 'update', changes, irreversible };
+  return { name: binding.steps.update, action: verb, changes: [...asked, ...mended], irreversible };
 }
 
-function tellDelete({ binding, warn }: Telling, { record, method }: MoveOf<'delete'>): Told {
+function tellRestore({ undo, lasts, before }: MoveOf<'restore'>): Told {
+  if (!undo) return lasts || !isCurrent(before) ? { action: 'leave' } : {};
+  const changes = undo.method === 'update' ? fieldChanges(undo.previous, undo.input) : [];
+  return { action: undo.method, changes };
+}
+
+function tellDelete({ binding }: Turn, { record, method }: MoveOf<'delete'>): Told {
   if (method === 'compensate' || binding.kind === 'action') return { action: 'compensate' };
   const state: unknown = stateOf(record);
-  const warning =
-    state instanceof Awaited ? undefined : remarkOn(binding, 'deletionWarning', state);
-  if (warning) warn(`${record.name}: ${warning}`);
+  const remark = state instanceof Awaited ? undefined : remarkOn(binding, 'deletionWarning', state);
+  const warning = remark && `${record.name}: ${remark}`;
   return record.sharing
-    ? { action: 'release', irreversible: 'It is deleted if no other account uses it.' }
-    : { action: 'delete', irreversible: 'A deleted object cannot be brought back.' };
+    ? { action: 'release', warning, irreversible: 'It is deleted if no other account uses it.' }
+    : { action: 'delete', warning, irreversible: 'A deleted object cannot be brought back.' };
 }

@@ -1,42 +1,33 @@
-// Asks core's resolver for an account's tree, and turns that into a stage's steps.
-import { ProvisioError } from '@provisio/core';
-import { resolve, type Reference, type WantedNode } from '@provisio/core/internal';
+// Asks core's resolver for an account's tree, and turns that and other graphs into a stage's steps.
+import { resolve, type GraphNode, type Verb, type WantedNode } from '@provisio/core/internal';
 import type { PlannedStep, Task } from '../journal/events.js';
 import { isCurrent, type ObjectRecord } from '../records/record.js';
 import { providerOf } from '../wiring/address.js';
 import { select, targetBindings, type Selected } from '../wiring/selection.js';
 import type { RunContext } from './context.js';
-import { askHost, itemsOf, sharedKeyOf } from './inputs.js';
+import { askHost, invalid, itemsOf, sharedKeyOf } from './inputs.js';
 
-const ONE_OBJECT = [undefined];
+type History = { removed?: string[]; held?: ReadonlySet<string> };
 
 /** The objects that these resources come to for the account, parents first. */
-export function treeOf(
-  context: RunContext,
-  selected: readonly Selected[],
-  removed: ReadonlySet<string> = new Set(),
-  held?: ReadonlySet<string>,
-): WantedNode[] {
+export function treeOf(context: RunContext, selected: readonly Selected[], history: History = {}) {
   const { wiring, account } = context;
   function keysOf(resource: string) {
     const binding = wiring.binding(resource);
     const { host } = binding;
     if (host.when && !askHost(binding, 'when', () => host.when?.({ account }))) return [];
-    return host.each ? [...itemsOf(context, binding).keys()] : ONE_OBJECT;
+    return host.each ? [...itemsOf(context, binding).keys()] : [undefined];
   }
-  const nodes = resolve(selected, { itemsOf: keysOf, removed }, held);
+  const wishes = { itemsOf: keysOf, removed: new Set(history.removed) };
+  const nodes = resolve(selected, wishes, history.held);
 
-  const sharedKeys = new Set<string>();
+  const taken = new Set<string>();
   for (const { resource, item } of nodes) {
     const key = sharedKeyOf(context, wiring.binding(resource), item);
     if (key === undefined) continue;
-    if (sharedKeys.has(`${resource} ${key}`)) {
-      throw new ProvisioError(
-        'invalid-input',
-        `Two items of ${resource} have the same \`shared\` key.`,
-      );
-    }
-    sharedKeys.add(`${resource} ${key}`);
+    const place = `${resource} ${key}`;
+    if (taken.has(place)) throw invalid(`Two items of ${resource} have the same \`shared\` key.`);
+    taken.add(place);
   }
   return nodes;
 }
@@ -51,62 +42,59 @@ export function wholeTreeOf(context: RunContext): WantedNode[] {
     return target === provider || bindings.has(target) || steps.has(target);
   };
   // A provider stands for all its resources when none is listed, but not because the last one left.
-  const wasListed = (target: string) =>
-    records.all.some(({ provider, listed }) => provider === target && listed);
-  const targets = wanted.targets
-    .filter(isDefined)
-    .flatMap((target) =>
-      targetBindings(wiring, target).filter(({ listed }) => listed || !wasListed(target)),
-    );
+  const listing = new Set(records.all.flatMap(({ provider, listed }) => (listed ? provider : [])));
+  const bindingsOf = (target: string) =>
+    targetBindings(wiring, target).filter(({ listed }) => listed || !listing.has(target));
+  const targets = wanted.targets.filter(isDefined).flatMap(bindingsOf);
 
   const inUse = records.all.filter((record) => isCurrent(record) && !record.trigger);
-  const stillWired = inUse.filter(
-    (record) => isDefined(record.resource) && !hasLeftConfig(context, record),
-  );
-  const held = new Set(stillWired.map(({ resource }) => wiring.binding(resource)));
-  const selected = select(wiring, edits, targets, { held });
-  return treeOf(
-    context,
-    selected,
-    new Set(wanted.removed),
-    new Set(inUse.map(({ resource }) => resource)),
-  );
+  const wired = inUse.filter((each) => isDefined(each.resource) && !hasLeftConfig(context, each));
+  const bindings = new Set(wired.map(({ resource }) => wiring.binding(resource)));
+  const selected = select(wiring, edits, targets, { held: bindings });
+  const held = new Set(inUse.map(({ resource }) => resource));
+  return treeOf(context, selected, { removed: wanted.removed, held });
 }
 
 export function hasLeftConfig({ wiring }: RunContext, record: ObjectRecord): boolean {
   return record.listed && !wiring.bindingOf(record).listed;
 }
 
-/** A step for each node, after those of its parents and its triggers that are among them. */
-export function stepsFor(
-  { wiring }: RunContext,
-  nodes: readonly WantedNode[],
-  task: Task,
+/** Turns nodes that are in order into steps that refer to each other by position. */
+export function toSteps<Node extends GraphNode>(
+  ordered: readonly Node[],
+  stepOf: (node: Node, positionsOf: (names: string[]) => number[]) => Omit<PlannedStep, 'after'>,
 ): PlannedStep[] {
-  const positions = new Map(nodes.map(({ name }, position) => [name, position]));
-  const positionsOf = (names: string[]) => names.flatMap((name) => positions.get(name) ?? []);
-  return nodes.map(({ name, resource, needs, reason, priority, ...node }) => {
-    const triggeredBy = positionsOf(node.triggeredBy);
-    const after = [...new Set([...positionsOf(needs.map((need) => need.name)), ...triggeredBy])];
-    const step: PlannedStep = {
-      task,
-      name: wiring.binding(resource).steps.create,
-      resource: name,
-      after,
-    };
-    if (needs.length > 0) step.needs = needs;
-    if (reason === 'trigger') step.triggeredBy = triggeredBy;
-    if (priority !== 0) step.priority = priority;
-    return step;
-  });
+  const positions = new Map(ordered.map(({ name }, position) => [name, position]));
+  const positionsOf = (names: readonly string[]) =>
+    [...new Set(names)].flatMap((name) => positions.get(name) ?? []);
+  return ordered.map((node) => ({
+    ...stepOf(node, positionsOf),
+    after: positionsOf(node.after),
+    priority: node.priority || undefined,
+  }));
+}
+
+/** A step on an object that is on record. */
+export function stepOn({ wiring }: RunContext, record: ObjectRecord, task: Task, verb: Verb) {
+  const { name: resource, key } = record;
+  return { task, name: wiring.bindingOf(record).steps[verb], resource, key };
+}
+
+/** A step for each node, after those of its parents and its triggers that are among them. */
+export function stepsFor({ wiring }: RunContext, nodes: WantedNode[], task: Task): PlannedStep[] {
+  const afterOf = (node: WantedNode) => node.needs.map(({ name }) => name).concat(node.triggeredBy);
+  const graph = nodes.map((node) => ({ ...node, after: afterOf(node) }));
+  return toSteps(graph, ({ name, resource, needs, reason, triggeredBy }, positionsOf) => ({
+    task,
+    name: wiring.binding(resource).steps.create,
+    resource: name,
+    needs: needs.length > 0 ? needs : undefined,
+    triggeredBy: reason === 'trigger' ? positionsOf(triggeredBy) : undefined,
+  }));
 }
 
 /** Adds a step, by its stored edges, for each object that a trigger made and `steps` leave out. */
-export function withFollowers(
-  context: RunContext,
-  steps: readonly PlannedStep[],
-  task: Task,
-): PlannedStep[] {
+export function withFollowers(context: RunContext, steps: PlannedStep[], task: Task) {
   const { records, wiring } = context;
   const all = [...steps];
   const positions = new Map(steps.map(({ resource }, position) => [resource, position]));
@@ -114,7 +102,7 @@ export function withFollowers(
   const add = (record: ObjectRecord | undefined): void => {
     if (!record || seen.has(record.name) || !canFollow(context, record)) return;
     seen.add(record.name);
-    const needs = record.needs.flatMap(({ key, ...edge }): Reference[] => {
+    const needs = record.needs.flatMap(({ key, ...edge }) => {
       const parent = records.get(key);
       return parent ? [{ ...edge, name: parent.name }] : [];
     });

@@ -32,7 +32,7 @@ export function isUnknownAt(input: unknown, field: string): boolean {
 }
 
 /** A state, or the states of a list's items. */
-function isAwaited(value: unknown): boolean {
+function isAwaited(value: unknown): value is object {
   if (value instanceof Awaited) return true;
   return isRecord(value) && !Object.getPrototypeOf(value) && Object.values(value).some(isAwaited);
 }
@@ -41,14 +41,16 @@ export function awaitsReplies({ needs, payload }: MappingContext): boolean {
   return payload instanceof Awaited || Object.values(needs).some(isAwaited);
 }
 
+function mapFields(values: object, map: (value: unknown) => unknown) {
+  return Object.fromEntries(Object.entries(values).map(([name, value]) => [name, map(value)]));
+}
+
 function replacing(given: MappingContext, replace: (awaited: Awaited) => unknown): MappingContext {
-  const within = (values: object) =>
-    Object.fromEntries(Object.entries(values).map(([name, value]) => [name, replaced(value)]));
   const replaced = (value: unknown): unknown => {
     if (value instanceof Awaited) return replace(value);
-    return isAwaited(value) ? Object.setPrototypeOf(within(value as object), null) : value;
+    return isAwaited(value) ? Object.setPrototypeOf(mapFields(value, replaced), null) : value;
   };
-  return { ...given, needs: within(given.needs), payload: replaced(given.payload) };
+  return { ...given, needs: mapFields(given.needs, replaced), payload: replaced(given.payload) };
 }
 
 /** Hands out placeholders, and keeps count of those that have not turned up in the result. */
@@ -62,13 +64,13 @@ export class Placeholders {
 
   /** A field of it, or the result of calling it, is another. As text it is a mark. */
   next(derivedFrom?: unknown): Unchecked {
-    const placeholder: unknown = new Proxy(() => {}, {
-      get: (_, name) =>
-        name === Symbol.toPrimitive
-          ? () => this.handOut(`\uE000${this.all.size}\uE001`, placeholder)
-          : this.next(placeholder),
-      apply: () => this.next(placeholder),
-    });
+    const get = (_: object, name: string | symbol) => {
+      // As a list it has one item, and stays unaccounted for, since its length is not known.
+      if (name === Symbol.iterator) return () => [this.next()].values();
+      if (name !== Symbol.toPrimitive) return this.next(placeholder);
+      return () => this.handOut(`\uE000${this.all.size}\uE001`, placeholder);
+    };
+    const placeholder: unknown = new Proxy(() => {}, { get, apply: () => this.next(placeholder) });
     return this.handOut(placeholder, derivedFrom);
   }
 
@@ -78,17 +80,13 @@ export class Placeholders {
       this.next();
       return answer;
     };
-    const get = (_: object, name: string | symbol) =>
-      Object.hasOwn(known, name) ? fieldOf(known, name) : this.next();
-    return new Proxy(
-      {},
-      {
-        get,
-        has: () => asked(true),
-        ownKeys: () => asked([]),
-        getOwnPropertyDescriptor: () => asked(undefined),
-      },
-    );
+    const handler: ProxyHandler<object> = {
+      get: (_, name) => (Object.hasOwn(known, name) ? fieldOf(known, name) : this.next()),
+      has: () => asked(true),
+      ownKeys: () => asked([]),
+      getOwnPropertyDescriptor: () => asked(undefined),
+    };
+    return new Proxy({}, handler);
   }
 
   /** The value for display. Every placeholder in it is accounted for, and added to `found`. */
@@ -101,10 +99,7 @@ export class Placeholders {
     if (typeof value === 'string') return value.replace(MARKS, account);
     if (this.all.has(value)) return account(value);
     if (Array.isArray(value)) return value.map((each) => this.spell(each, found));
-    if (!isRecord(value)) return value;
-    return Object.fromEntries(
-      Object.entries(value).map(([name, each]) => [name, this.spell(each, found)]),
-    );
+    return isRecord(value) ? mapFields(value, (each) => this.spell(each, found)) : value;
   }
 
   private handOut(placeholder: unknown, derivedFrom: unknown): unknown {
@@ -115,16 +110,13 @@ export class Placeholders {
   }
 }
 
-/** `unknown` is absent when all of `mapped` is known, and `all` when none is. */
-export interface Foreseen {
-  mapped: unknown;
-  unknown: Map<string, Unknown> | 'all' | undefined;
-}
+type Unknowns = Map<string, Unknown> | 'all';
 
+/** `unknown` is absent when all of `mapped` is known, and `all` when none is. */
 export function foreseeMapping(
   given: MappingContext,
   map: (given: MappingContext) => unknown,
-): Foreseen {
+): { mapped: unknown; unknown?: Unknowns } {
   const placeholders = new Placeholders();
   let mapped: unknown;
   try {
@@ -140,7 +132,7 @@ export function foreseeMapping(
     const shown = placeholders.spell(value, found);
     if (found.length > 0) unknown.set(field, new Unknown(shown));
   }
-  if (!placeholders.wereUsed) return { mapped, unknown: undefined };
+  if (!placeholders.wereUsed) return { mapped };
   // One that is not in the result was hashed, compared or branched on, and any field may rest on that.
   if (placeholders.unaccounted.size > 0) return { mapped, unknown: 'all' };
   // One that is there may have been compared as well, which only another value can show.
@@ -158,16 +150,14 @@ export function foreseeMapping(
 export function parseKnownFields(
   schema: z.ZodType,
   mapped: unknown,
-  unknown: Map<string, Unknown> | 'all',
+  unknown: Unknowns,
   expected: string[],
 ): { data: Record<string, unknown>; error?: { issues: Issue[] } } {
   const { shape } = schema as { shape?: Record<string, z.ZodType> };
   const data = new Map<string, unknown>();
   const issues: Issue[] = [];
-  for (const field of new Set([
-    ...Object.keys(shape ?? (isRecord(mapped) ? mapped : {})),
-    ...expected,
-  ])) {
+  const declared = Object.keys(shape ?? (isRecord(mapped) ? mapped : {}));
+  for (const field of new Set([...declared, ...expected])) {
     // A schema that is no plain object may move any field into any other.
     const later = unknown === 'all' || !shape ? new Unknown() : unknown.get(field);
     const given = fieldOf(mapped, field);

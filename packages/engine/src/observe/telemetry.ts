@@ -8,6 +8,7 @@ import {
 } from '@opentelemetry/api';
 import type { Attributes, Span } from '@opentelemetry/api';
 import { injectable } from 'tsyringe';
+import type { StepProgress } from '../journal/progress.js';
 import type { Problem } from '../problem.js';
 
 /** Spans and metrics. They cost next to nothing until the host has registered an SDK. */
@@ -22,7 +23,7 @@ export class Telemetry {
   readonly heldRuns = this.meter.createUpDownCounter('provisio.runs.held', {
     description: 'Runs that this worker holds.',
   });
-  readonly attempts = this.meter.createHistogram('provisio.step.duration', {
+  private readonly attempts = this.meter.createHistogram('provisio.step.duration', {
     description: 'Attempts at steps, by step and the status that each left it in.',
     unit: 's',
   });
@@ -41,8 +42,25 @@ export class Telemetry {
     );
   }
 
+  /** The span and the duration of one attempt at a step. `end` reads how the step stands by then. */
+  startAttempt(run: { id: string; account: string; span: Span }, step: StepProgress) {
+    const attributes = {
+      'provisio.account': run.account,
+      'provisio.run': run.id,
+      'provisio.resource': step.plan.resource,
+    };
+    const span = this.startSpan(step.name, attributes, run.span);
+    const startedAt = performance.now();
+    const end = () => {
+      const { name, status, problem } = step;
+      this.endSpan(span.updateName(name), status, problem);
+      this.attempts.record((performance.now() - startedAt) / 1_000, { step: name, status });
+    };
+    return { within: (work: () => Promise<void>) => this.within(span, work), end };
+  }
+
   /** Makes the span the parent of whatever the plugin's own calls record. */
-  within<Result>(span: Span, work: () => Result): Result {
+  private within<Result>(span: Span, work: () => Result): Result {
     return span.isRecording() ? context.with(trace.setSpan(context.active(), span), work) : work();
   }
 

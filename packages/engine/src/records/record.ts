@@ -93,6 +93,13 @@ export interface ObjectRecord extends Address {
   marker: { key: string; late: boolean } | undefined;
 }
 
+/** What the wiring says that an object should be. */
+export interface Desired {
+  input: unknown;
+  needs: Edge[];
+  sharedKey?: string;
+}
+
 export function copyOf({ presence }: ObjectRecord): Copy | undefined {
   return 'copy' in presence ? presence.copy : undefined;
 }

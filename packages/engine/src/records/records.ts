@@ -114,13 +114,13 @@ export class Records {
   private put(record: ObjectRecord): void {
     const earlier = this.byKey.get(record.key);
     if (earlier && earlier.name !== record.name) this.drop(earlier);
-    this.index(record);
+    if (this.byRemoteId) this.index(record);
     this.byKey.set(record.key, record);
     const sameName = this.named(record.name);
     const position = earlier ? sameName.indexOf(earlier) : -1;
     this.byName.set(
       record.name,
-      position < 0 ? sameName.concat(record) : sameName.with(position, record),
+      position < 0 ? [...sameName, record] : sameName.with(position, record),
     );
   }
 

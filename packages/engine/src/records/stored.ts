@@ -2,8 +2,9 @@
 import { encode, type Document, type ObjectRow } from '@provisio/store/internal';
 import type { Problem } from '../problem.js';
 import type { Vault } from '../secrets/vault.js';
-import { parseAddress } from '../wiring/address.js';
-import { copyOf, remoteIdOf } from './record.js';
+import { parseAddress, type Address } from '../wiring/address.js';
+import type { Binding } from '../wiring/binding.js';
+import { copyOf, remoteIdOf, type Desired } from './record.js';
 import type { Doubt, Edge, ObjectRecord, Ownership, Presence, Suspension } from './record.js';
 
 export type ObjectStatus =
@@ -134,6 +135,34 @@ export function fromStored(stored: StoredObject): ObjectRecord {
     trigger: details.triggered ? { failure: details.failure } : undefined,
     marker: markerKey ? { key: markerKey, late: details.lateKey !== undefined } : undefined,
   };
+}
+
+/** The record of an object that is about to be made. In `fromStored`'s order, for V8's fast path. */
+export function blankRecord(binding: Binding, address: Address, key: string, desired: Desired) {
+  const { input, needs, sharedKey } = desired;
+  const { type, kind, version, listed } = binding;
+  const asked = { version, input };
+  const record: ObjectRecord = {
+    name: address.name,
+    resource: address.resource,
+    provider: address.provider,
+    item: address.item,
+    key,
+    type,
+    kind,
+    presence: { is: 'reserved' },
+    ownership: binding.host.retain ? 'retained' : 'own',
+    sharing: sharedKey === undefined ? undefined : { key: sharedKey, locked: false, asked },
+    use: 'wanted',
+    input,
+    version,
+    needs,
+    unconfirmed: undefined,
+    listed,
+    trigger: undefined,
+    marker: undefined,
+  };
+  return record;
 }
 
 function presenceOf({ status, state, remoteId, details }: StoredObject): Presence {

@@ -1,6 +1,6 @@
 import type { Span } from '@opentelemetry/api';
 import { decode, loadAccount, type Document, type Session } from '@provisio/store/internal';
-import type { RunEventBody } from '../journal/events.js';
+import type { Entry, RunEventBody } from '../journal/events.js';
 import { Progress } from '../journal/progress.js';
 import type { Message, Request } from '../journal/request.js';
 import { applyMove } from '../model/apply-move.js';
@@ -11,9 +11,9 @@ import type { RunHandle } from '../execute/attempt.js';
 import { messageOf } from '../problem.js';
 import type { Vault } from '../secrets/vault.js';
 import type { MethodCall } from '../execute/method-call.js';
-import { Batch, type Entry } from './batch.js';
+import { Batch } from './batch.js';
 import { JournalWriter, type Lease } from './journal-writer.js';
-import type { Services } from '../execute/services.js';
+import type { Services } from '../services.js';
 import { signalsOf } from './stored-account.js';
 
 export interface Claim extends Lease {

@@ -1,11 +1,9 @@
 import type { Commit } from '@provisio/store/internal';
-import type { JournalEvent } from '../journal/events.js';
+import type { Entry, JournalEvent } from '../journal/events.js';
 import type { ObjectRecord } from '../records/record.js';
-import type { RecordChanges, Records } from '../records/records.js';
+import type { Records } from '../records/records.js';
 import { toRow } from '../records/stored.js';
 import type { Vault } from '../secrets/vault.js';
-
-export type Entry = RecordChanges & { event?: JournalEvent };
 
 export type Extras = Pick<Commit, 'status' | 'wakeAt' | 'finished' | 'accountChange' | 'forget'>;
 

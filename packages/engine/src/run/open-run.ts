@@ -1,18 +1,20 @@
 import { ProvisioError } from '@provisio/core';
 import { encode, postToRun, type AccountRow } from '@provisio/store/internal';
-import { markInterrupted } from '../execute/perform.js';
+import { Attempt } from '../execute/attempt.js';
+import { markInterrupted } from '../execute/lost-reply.js';
 import { Progress } from '../journal/progress.js';
 import { eventsIn } from '../journal/run-view.js';
-import { bindingOf, type RunContext, type StoredAccount } from '../model/context.js';
+import { bindingOf, type RunContext } from '../model/context.js';
 import { DryRun } from '../model/dry-run.js';
-import { inputAfter, mapsInput, planFirstStage } from '../model/first-stage.js';
+import { mapsInput, planFirstStage } from '../model/first-stage.js';
 import { codeOf } from '../problem.js';
 import { upgrade, upgradeStored } from '../records/upgrade.js';
 import { retryWhileTransient } from '../transient.js';
 import { providerOf } from '../wiring/address.js';
 import type { ActiveRun } from './active-run.js';
 import { beginStage } from './stages.js';
-import { contextOf, copyOf, openAccount, upgradeRecords } from './stored-account.js';
+import { contextOf, inputAfter, openAccount, scratchCopyOf } from './stored-account.js';
+import { upgradeRecords, type StoredAccount } from './stored-account.js';
 
 /** Faults of this worker's rather than of the request's: another worker may do better. */
 const OF_THE_WORKER = new Set([
@@ -110,7 +112,7 @@ async function begin(run: ActiveRun, account: StoredAccount): Promise<void> {
   const plan = await services.wiring.use(() => {
     const planned = planFirstStage(context);
     // The account may have changed since the request was checked.
-    if (!claim.isFresh && mapsInput(request)) new DryRun(copyOf(context)).check(planned);
+    if (!claim.isFresh && mapsInput(request)) new DryRun(scratchCopyOf(context)).check(planned);
     return planned;
   });
   run.context = context;
@@ -128,7 +130,8 @@ async function resume(run: ActiveRun, account: StoredAccount, progress: Progress
   run.context = contextOf(run.services, run.account, run.request, account, progress);
   upgradeSteps(run.context, run.isAskedToEnd);
   run.progress = progress;
-  for (const step of progress.open) if (step.status === 'running') markInterrupted(run, step);
+  for (const step of progress.open)
+    if (step.status === 'running') markInterrupted(new Attempt(run, step));
 }
 
 /** Upgrades the journal's changes. Throws if this config lacks a step that the run has yet to take. */

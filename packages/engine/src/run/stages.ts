@@ -2,14 +2,13 @@ import { ProvisioError } from '@provisio/core';
 import { encode, loadAccount } from '@provisio/store/internal';
 import type { RestingStatus } from '../journal/events.js';
 import type { StepProgress } from '../journal/progress.js';
-import { isLive } from '../model/first-stage.js';
 import { movesAtEnd, planNextStage, planTriggers } from '../model/next-stage.js';
-import type { StagePlan } from '../model/stage-plan.js';
+import type { StagePlan } from '../model/move.js';
 import { isCurrent } from '../records/record.js';
 import { retryWhileTransient } from '../transient.js';
 import type { ActiveRun } from './active-run.js';
 import type { Extras } from './batch.js';
-import { openAccount, upgradeRecords } from './stored-account.js';
+import { isLive, openAccount, upgradeRecords } from './stored-account.js';
 
 export function beginStage(run: ActiveRun, { stage, steps, moves }: StagePlan): void {
   run.note({ type: 'stage', stage, steps });

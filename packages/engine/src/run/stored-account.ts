@@ -1,15 +1,28 @@
+import { ProvisioError } from '@provisio/core';
+import { invalidInput, mergePatch } from '@provisio/core/internal';
 import { decode, type AccountRow } from '@provisio/store/internal';
-import type { Services } from '../execute/services.js';
+import type { Services } from '../services.js';
 import { newId } from '../ids.js';
 import { Progress } from '../journal/progress.js';
 import type { Request, Wanted } from '../journal/request.js';
-import type { RunContext, StoredAccount } from '../model/context.js';
-import { mapsInput, throughHostSchema } from '../model/first-stage.js';
+import type { RunContext } from '../model/context.js';
+import { mapsInput } from '../model/first-stage.js';
 import { Records } from '../records/records.js';
 import { fromRow } from '../records/stored.js';
 import { upgradeRecord } from '../records/upgrade.js';
 import type { Vault } from '../secrets/vault.js';
 import type { Wiring } from '../wiring/wiring.js';
+
+/** An account as it is stored, before a request is applied to it. */
+export interface StoredAccount {
+  status: string;
+  input: unknown;
+  wanted: Wanted | undefined;
+  records: Records;
+  signals: Map<string, unknown>;
+}
+
+export const isLive = (status: string): boolean => status === 'active' || status === 'suspended';
 
 export function signalsOf(row: AccountRow | undefined, vault: Vault): [string, unknown][] {
   return (row?.signals ?? []).map(({ name, payload }) => [name, vault.open(payload) ?? undefined]);
@@ -35,6 +48,25 @@ export function upgradeRecords(
 ): void {
   const due = records.all.filter(({ provider }) => providers.includes(provider));
   records.apply({ puts: due.map((record) => upgradeRecord(record, wiring.bindingOf(record))) });
+}
+
+/** The account's input once the request has been applied to it. */
+export function inputAfter(request: Request, stored: StoredAccount, id: string): unknown {
+  const { operation } = request;
+  const given = 'input' in request ? request.input : undefined;
+  if (isLive(stored.status)) return mergePatch(stored.input, given);
+  if (operation === 'create' || operation === 'adopt') return given ?? {};
+  if (operation === 'delete' || operation === 'reconcile') return stored.input ?? {};
+  const message = `There is nothing to ${operation}: the account ${JSON.stringify(id)} is ${stored.status}.`;
+  throw new ProvisioError('wrong-status', message);
+}
+
+/** The input as mappings see it. Unless `isEnforced`, one that does not fit is taken as it is. */
+function throughHostSchema(wiring: Wiring, input: unknown, isEnforced: boolean): unknown {
+  const result = wiring.settings.input?.safeParse(input);
+  if (result?.success) return result.data;
+  if (!result || !isEnforced) return input;
+  throw invalidInput("The account's input", result.error.issues, input);
 }
 
 /** A run that has begun goes by its journal, and today's input schema is not enforced on it. */
@@ -64,7 +96,7 @@ export function contextOf(
 }
 
 /** For a dry run of a run that has not begun. */
-export function copyOf(context: RunContext): RunContext {
+export function scratchCopyOf(context: RunContext): RunContext {
   const { records, signals } = context;
   return {
     ...context,

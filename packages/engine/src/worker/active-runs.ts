@@ -4,7 +4,7 @@ import { runView } from '../journal/run-view.js';
 import { isFinal } from '../journal/events.js';
 import { ActiveRun, type Claim } from '../run/active-run.js';
 import { Runner, type Departure } from '../run/runner.js';
-import { Services } from '../execute/services.js';
+import { Services } from '../services.js';
 import { Hints } from '../hints.js';
 import { reportLateResults } from './late-results.js';
 import { Scheduler } from './scheduler.js';

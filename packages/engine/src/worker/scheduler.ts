@@ -2,7 +2,7 @@ import { advanceQueues, overdueRuns } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
 import { DatabaseClock } from '../clock.js';
 import { messageOf } from '../problem.js';
-import { Services } from '../execute/services.js';
+import { Services } from '../services.js';
 import type { Offer } from '../config/dispatcher.js';
 import { Hints } from '../hints.js';
 

@@ -6,7 +6,7 @@ import { DatabaseClock } from '../clock.js';
 import type { Request } from '../journal/request.js';
 import { messageOf } from '../problem.js';
 import type { Claim } from '../run/active-run.js';
-import { Services } from '../execute/services.js';
+import { Services } from '../services.js';
 import { Coalesced } from '../coalesced.js';
 import type { DispatchTarget, Offer } from '../config/dispatcher.js';
 import { ActiveRuns } from './active-runs.js';
@@ -51,7 +51,7 @@ export class Worker {
   }
 
   start(): DispatchTarget {
-    const { settings, wiring, caller } = this.services;
+    const { settings, wiring, traffic } = this.services;
     const { leaseMs, concurrency } = settings.worker;
     this.state = 'working';
     this.providers = new Set(wiring.providers.names);
@@ -63,13 +63,13 @@ export class Worker {
     this.hints.on('queued', this.sweeping.ask);
     this.timers = [
       setInterval(this.claiming.ask, POLL_MS),
-      setInterval(caller.traffic.refresh.ask, 2 * POLL_MS),
+      setInterval(traffic.refresh.ask, 2 * POLL_MS),
       setInterval(this.sweeping.ask, SWEEP_MS),
       setInterval(() => this.held.renewLeases(), leaseMs / 6),
       setTimeout(preloadGot, WARM_UP_AFTER_MS),
     ];
-    caller.traffic.refresh.ask();
-    this.pausesRead = caller.traffic.refresh.idle();
+    traffic.refresh.ask();
+    this.pausesRead = traffic.refresh.idle();
     this.claiming.ask();
     return {
       providers: [...this.providers],

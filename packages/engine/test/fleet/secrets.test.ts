@@ -89,6 +89,22 @@ describe('a secret is nowhere in clear', () => {
     expect(seen).not.toMatch(IN_CLEAR);
   });
 
+  test("when its mapping first takes apart a list in a parent's reply", async () => {
+    const create = async (context) => ({ ...(await thing('a').create(context)), tags: ['eu'] });
+    const tagged = state.extend({ tags: z.string().array() });
+    const mapping = ({ account, needs }) => {
+      const [first] = needs.a.tags;
+      return { name: first.toUpperCase(), password: account.input.password };
+    };
+    const { provisio, service, everything } = await startWatchedHost(
+      { a: { state: tagged, create }, b: { input, state, needs: { a: 'a' } } },
+      { resources: { 'things.b': { input: mapping } } },
+    );
+    const run = await provisio.create('things.b', ada);
+    expect(service.things.get('t2')).toMatchObject({ name: 'EU', password: PASSWORD });
+    expect(await everything(run)).not.toMatch(IN_CLEAR);
+  });
+
   test('when errors echo it, however they spell or cut it', async () => {
     const { provisio, service, everything } = await startWatchedHost(withPassword);
     const json = JSON.stringify({ error: `Bad password ${PASSWORD} for things-api-token` });

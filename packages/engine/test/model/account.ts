@@ -6,7 +6,7 @@ import { Progress } from '../../src/journal/progress.js';
 import { applyMove } from '../../src/model/apply-move.js';
 import { bindingOf, recordOf } from '../../src/model/context.js';
 import { DryRun } from '../../src/model/dry-run.js';
-import { inputAfter, planFirstStage } from '../../src/model/first-stage.js';
+import { planFirstStage } from '../../src/model/first-stage.js';
 import { stopOf } from '../../src/model/move.js';
 import { nextMove, purposeOf } from '../../src/model/next-move.js';
 import { movesAtEnd, planNextStage, planTriggers } from '../../src/model/next-stage.js';
@@ -16,7 +16,7 @@ import { definitionsOf } from '../../src/plugins/definitions.js';
 import { stateOf } from '../../src/records/record.js';
 import { Records } from '../../src/records/records.js';
 import { fromStored, toStored } from '../../src/records/stored.js';
-import { contextOf, copyOf } from '../../src/run/stored-account.js';
+import { contextOf, inputAfter, scratchCopyOf } from '../../src/run/stored-account.js';
 import { TriggerTable } from '../../src/wiring/triggers.js';
 import { Wiring } from '../../src/wiring/wiring.js';
 import {
@@ -87,7 +87,7 @@ class Account {
       requestsFor((request, script) => new Run(this, request, script).play()),
     );
     this.plan = requestsFor((request, { reads = {} } = {}) => {
-      const context = copyOf(this.contextFor(request));
+      const context = scratchCopyOf(this.contextFor(request));
       const seen = new Map(
         Object.entries(reads).map(([label, read]) => [
           this.record(label).key,
@@ -97,7 +97,7 @@ class Account {
       return describePlan(planOf(context, planFirstStage(context), seen));
     });
     this.check = requestsFor((request) => {
-      const context = copyOf(this.contextFor(request));
+      const context = scratchCopyOf(this.contextFor(request));
       new DryRun(context).check(planFirstStage(context));
     });
   }
@@ -354,7 +354,7 @@ class Run {
       { ...stateOf(record), note: undefined, ...input, ...toggled },
       typeof answer === 'object' ? answer : undefined,
     );
-    const toggle = move.do === 'update' && toggleAfterRepair(binding, move, result.reply.state);
+    const toggle = move.do === 'update' && toggleAfterRepair(move, result.reply.state);
     const results = {
       borrowed: { ...result, is: 'borrowed' },
       kept: { is: 'kept', reason: 'Kept.' },

@@ -38,7 +38,7 @@ function apply(name, presence, result) {
     record,
     before: record,
     change: { verb: 'update', key: 'k' },
-    config: {},
+    binding: { host: {} },
     as: 'missing',
   };
   return applyMove(new Records([record]), move, result);

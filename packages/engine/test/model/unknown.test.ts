@@ -43,6 +43,8 @@ test.for([
   ['compares a reply', ({ needs }) => needs.a.region === 'us', 'all'],
   ['computes with a reply', ({ needs }) => needs.a.count + 1 > 2, 'all'],
   ['encodes a reply', ({ needs }) => encodeURIComponent(needs.a.id), 'all'],
+  ['lists what a reply holds', ({ needs }) => [...needs.a.tags], 'all'],
+  ['hands on a whole reply', ({ needs }) => needs.a, 'all'],
   ['spreads a reply', ({ needs }) => ({ ...needs.a }), 'all'],
   ['asks whether a reply has a field', ({ needs }) => 'id' in needs.a, 'all'],
   [

@@ -1,16 +1,16 @@
 import { tokens, type Clock, type Logger } from '@provisio/core';
 import { Store } from '@provisio/store/internal';
 import { inject, injectable } from 'tsyringe';
-import { settingsToken, type Settings } from '../config/settings.js';
-import { Permits } from '../limits/permits.js';
-import { Listeners } from '../observe/listeners.js';
-import { Telemetry } from '../observe/telemetry.js';
-import { Credentials } from '../secrets/credentials.js';
-import { Keyring } from '../secrets/keyring.js';
-import { Vault } from '../secrets/vault.js';
-import { Caller } from './method-call.js';
-import { TriggerTable } from '../wiring/triggers.js';
-import { Wiring } from '../wiring/wiring.js';
+import { settingsToken, type Settings } from './config/settings.js';
+import { Permits } from './limits/permits.js';
+import { Traffic } from './limits/traffic.js';
+import { Listeners } from './observe/listeners.js';
+import { Telemetry } from './observe/telemetry.js';
+import { Credentials } from './secrets/credentials.js';
+import { Keyring } from './secrets/keyring.js';
+import { Vault } from './secrets/vault.js';
+import { TriggerTable } from './wiring/triggers.js';
+import { Wiring } from './wiring/wiring.js';
 
 /** The parts of the engine that runs and requests are carried out with. */
 @injectable()
@@ -22,12 +22,12 @@ export class Services {
     @inject(Store) readonly store: Store,
     @inject(Wiring) readonly wiring: Wiring,
     @inject(TriggerTable) readonly triggers: TriggerTable,
-    @inject(Caller) readonly caller: Caller,
+    @inject(Traffic) readonly traffic: Traffic,
     @inject(Permits) readonly permits: Permits,
     @inject(Listeners) readonly listeners: Listeners,
     @inject(Telemetry) readonly telemetry: Telemetry,
     @inject(Keyring) private readonly keyring: Keyring,
-    @inject(Credentials) private readonly credentials: Credentials,
+    @inject(Credentials) readonly credentials: Credentials,
   ) {}
 
   newVault(): Vault {

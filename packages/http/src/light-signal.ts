@@ -1,4 +1,9 @@
-import type { Abortable } from '@provisio/http/internal';
+/** As much of an AbortSignal as a session uses. */
+export interface Abortable {
+  readonly aborted: boolean;
+  addEventListener(type: 'abort', listener: () => void): void;
+  removeEventListener(type: 'abort', listener: () => void): void;
+}
 
 /**
  * Stands for an AbortSignal until a plugin asks for a real one. On Node 20 those are costly to make
