@@ -105,10 +105,8 @@ export function handleExisting(attempt: Attempt, move: Create, { is, state }: Ex
     const message = `The new ${record.type} cannot exist beside the one that it replaces (${id}). Its plugin must set deleteFirst.`;
     throw refusal('conflict', message);
   }
-  if (attempt.binding.ifPresent === 'use' && state !== undefined) {
-    attempt.apply(move, { ...madeAs(attempt, state), is: 'borrowed' });
-    return;
-  }
+  if (attempt.binding.ifPresent === 'use' && state !== undefined)
+    return void attempt.apply(move, { ...madeAs(attempt, state), is: 'borrowed' });
   const own = same.find(({ ownership }) => ownership !== 'borrowed');
   if (own) {
     const unfit = 'is still there from an earlier run, and does not fit what is asked now';

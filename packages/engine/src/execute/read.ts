@@ -39,9 +39,9 @@ export async function readToAdopt(site: CallSite, subject: Subject, id: string):
   const remoteId = reply.remoteId ?? id;
   const holder = await findRecorded(site.services.store.general, { provider, type, remoteId });
   if (!holder) return reply;
-  const whose =
-    holder.account === null ? 'a shared' : `account ${JSON.stringify(holder.account)}'s`;
-  const message = `The ${type} ${JSON.stringify(remoteId)} is on record already, as ${whose} ${holder.name}.`;
+  const { account, name } = holder;
+  const whose = account === null ? 'a shared' : `account ${JSON.stringify(account)}'s`;
+  const message = `The ${type} ${JSON.stringify(remoteId)} is on record already, as ${whose} ${name}.`;
   throw refusal('foreign', message);
 }
 

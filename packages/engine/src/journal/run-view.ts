@@ -86,8 +86,15 @@ interface RunFacts {
   finishedAt: number | null;
 }
 
-const timeOf = (time: number | null | undefined) =>
-  typeof time === 'number' ? new Date(time).toISOString() : undefined;
+let lastSecond = { at: NaN, text: '' };
+
+/** A run's times mostly fall in one second, and `toISOString` took 1% of the benchmark's CPU time. */
+function timeOf(time: number | null | undefined): string | undefined {
+  if (typeof time !== 'number') return undefined;
+  const at = Math.floor(time / 1_000) * 1_000;
+  if (at !== lastSecond.at) lastSecond = { at, text: new Date(at).toISOString().slice(0, -4) };
+  return `${lastSecond.text}${String(Math.floor(time - at)).padStart(3, '0')}Z`;
+}
 
 export function noSuchRun(id: string): ProvisioError {
   return new ProvisioError('not-found', `There is no run ${JSON.stringify(id)}.`);

@@ -55,9 +55,8 @@ export function compare({ binding, records }: Turn, record: ObjectRecord, to: De
   const isDue = isUpdateDue(binding, record, needs);
   if (record.ownership === 'borrowed' || (fields.length === 0 && !isDue)) return uncalled;
   // Another account may have asked the same of a shared object already.
-  if (update && sharing?.locked && !isDue && isSame(record.input, input))
-    return { takes: 'relink' };
-  if (update) return { takes: 'update', unsure: known.length === 0 && !isDue };
+  const isDone = sharing?.locked && !isDue && isSame(record.input, input);
+  if (update) return { takes: isDone ? 'relink' : 'update', unsure: !known.length && !isDue };
   if (known.length + moved.length === 0) return uncalled;
   throw cannotChange(
     [...known, ...moved.map(({ resource }) => resource)],

@@ -32,7 +32,7 @@ export interface RunContext {
 export type Seen = Map<string, { is: 'present'; state: unknown } | { is: 'missing' | 'taken' }>;
 
 /** A step, and what its next move is chosen from. */
-export type Turn = RunContext & { step: StepProgress; binding: Binding; seen: Seen };
+export type Turn = ReturnType<typeof turnOf>;
 
 /** The record that a step is working on, if it has come to one. */
 export function recordOf(records: Records, step: StepProgress): ObjectRecord | undefined {
@@ -45,6 +45,9 @@ export function bindingOf({ wiring, records }: RunContext, step: StepProgress): 
   return typed ? wiring.bindingOf(typed) : wiring.binding(address.resource);
 }
 
-export function turnOf(context: RunContext, step: StepProgress, seen: Seen = new Map()): Turn {
-  return { ...context, step, binding: bindingOf(context, step), seen };
+// Spreading the context in place of this cost a tenth of the benchmark's rate.
+export function turnOf(context: RunContext, step: StepProgress, seen: Seen = new Map()) {
+  const { wiring, progress, account, records, signals, items, newKey } = context;
+  const binding = bindingOf(context, step);
+  return { wiring, progress, account, records, signals, items, newKey, step, binding, seen };
 }

@@ -4,7 +4,7 @@ import type { StepProgress } from '../journal/progress.js';
 import { isPresent, type Desired, type Edge, type ObjectRecord } from '../records/record.js';
 import { blankRecord, toStored } from '../records/stored.js';
 import { compare, driftedState, isPredecessor, reuseOf } from './compare.js';
-import type { Turn } from './context.js';
+import type { RunContext, Turn } from './context.js';
 import { failureSeenBy, inputOf, sharedKeyOf } from './inputs.js';
 import { changeNaming, lockFor, skip, type Move, type MoveOf, type Skip } from './move.js';
 
@@ -34,8 +34,8 @@ export function nextConvergingMove(turn: Turn): Move {
   return reused ?? beginCreate(turn, desired, current);
 }
 
-export function nextAdoptingMove(turn: Turn): Move {
-  const { records, request, step, binding } = turn;
+export function nextAdoptingMove(turn: Turn, { request }: RunContext): Move {
+  const { records, step, binding } = turn;
   const needs = edgesOf(turn);
   if ('do' in needs) return needs;
   if (request.operation !== 'adopt') throw new Error('Only an adoption has a step that adopts.');

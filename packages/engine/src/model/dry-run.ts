@@ -39,7 +39,8 @@ export class DryRun {
   }
 
   note({ index, plan }: StepProgress, name: string, event: StepEventBody): void {
-    this.context.progress.apply({ at: 0, step: index, name, resource: plan.resource, ...event });
+    const head = { at: 0, step: index, name, resource: plan.resource };
+    this.context.progress.apply(Object.assign(head, event));
   }
 
   private walk({ stage, steps, moves = [] }: StagePlan): void {

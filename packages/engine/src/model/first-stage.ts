@@ -45,9 +45,9 @@ export function planFirstStage(context: RunContext): FirstStage {
   }
 }
 
+/** Where no account can change a create's steps, runs share one list, which is never changed. */
 const sameForAll = new WeakMap<readonly Selected[], PlannedStep[]>();
 
-/** Where no account can change a create's steps, runs share one list, which is never changed. */
 function planCreation(context: RunContext, targets: string[]): PlannedStep[] {
   const { selected } = context.triggers.selectionOf(targets, context.edits);
   const steps = sameForAll.get(selected) ?? stepsFor(context, treeOf(context, selected), 'ensure');

@@ -9,6 +9,7 @@ import type { Binding } from '../wiring/binding.js';
 import type { RunContext, Turn } from './context.js';
 import { awaitsReplies, foreseeMapping, parseKnownFields } from './unknown.js';
 
+type Scope = Pick<RunContext, 'account' | 'items'>;
 const LONGEST_KEY = 256;
 
 export const invalid = (message: string, options?: ErrorOptions) =>
@@ -36,7 +37,7 @@ function asKey({ name }: Binding, what: string, value: unknown): string {
 }
 
 /** The items of a resource with `each`, by key. */
-export function itemsOf({ account, items }: RunContext, binding: Binding) {
+export function itemsOf({ account, items }: Scope, binding: Binding) {
   const { host, name } = binding;
   const byKey = items.get(name) ?? new Map<string, unknown>();
   if (items.has(name)) return byKey;
@@ -53,11 +54,11 @@ export function itemsOf({ account, items }: RunContext, binding: Binding) {
   return byKey;
 }
 
-function itemOf(context: RunContext, binding: Binding, key: string | undefined): unknown {
+function itemOf(context: Scope, binding: Binding, key: string | undefined): unknown {
   return key === undefined || !binding.host.each ? undefined : itemsOf(context, binding).get(key);
 }
 
-export function sharedKeyOf(context: RunContext, binding: Binding, item: string | undefined) {
+export function sharedKeyOf(context: Scope, binding: Binding, item: string | undefined) {
   if (!binding.host.shared) return undefined;
   const given = { account: context.account, item: itemOf(context, binding, item) };
   const key = askHost(binding, 'shared', () => binding.host.shared?.(given));

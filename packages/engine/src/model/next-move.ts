@@ -14,7 +14,7 @@ import { nextSuspendingMove } from './suspension.js';
 export function nextMove(context: RunContext, step: StepProgress, seen: Seen): Move {
   const turn = turnOf(context, step, seen);
   const { task } = step.plan;
-  if (task === 'adopt') return nextAdoptingMove(turn);
+  if (task === 'adopt') return nextAdoptingMove(turn, context);
   if (task === 'remove') return nextRemovingMove(turn);
   if (task === 'revert') return nextRevertingMove(turn);
   if (task === 'suspend' || task === 'resume') return nextSuspendingMove(turn, task);

@@ -135,8 +135,7 @@ export function movesAtEnd(records: Records, progress: Progress, status: Resting
     moves.push(isInDoubt ? { do: 'retire', record, as: 'retired' } : stopOf(record, step));
   }
   // An action that a trigger ran is to run again for the next.
-  for (const record of progress.stage === 'triggers' ? records.all : []) {
+  for (const record of progress.stage === 'triggers' ? records.all : [])
     if (record.kind === 'action' && record.trigger) moves.push({ do: 'discard', record });
-  }
   return moves;
 }
