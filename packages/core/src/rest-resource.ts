@@ -1,12 +1,13 @@
 import type { z } from 'zod';
 import type { Dependencies, Needs } from './contract/dependency.js';
-import type { Unchecked } from './contract/http.js';
+import type { Reply, Unchecked } from './contract/http.js';
 import type { Resource, StepNames } from './contract/resource.js';
 import type { StepContext } from './contract/step.js';
-import { Collection, type Id } from './rest/collection.js';
+import { Collection, type Added, type Id } from './rest/collection.js';
 import { findIn, searchFor } from './rest/find.js';
 import { patchBetween } from './rest/patch.js';
-import type { CollectionSettings, Fields } from './rest/settings.js';
+import { without, type CollectionSettings, type Fields } from './rest/settings.js';
+import { checkShownOnce, inOrder, valuesOf, withoutUnset } from './rest/state.js';
 
 type Scope<Config, Input extends z.ZodType, Declared extends Dependencies> = Pick<
   StepContext<Config, z.output<Input>, Needs<Declared>>,
@@ -34,10 +35,21 @@ interface RestOptions<
   toBody?(context: Scope<Config, Input, Declared>): Fields;
   /** The state, from the service's object with its `id` filled in. That object by default. */
   toState?(object: Unchecked, context: Scope<Config, Input, Declared>): z.input<State>;
+  /** Tells a create's refusal of a duplicate from other refusals, where that is no 409. */
+  isDuplicate?(reply: Reply): boolean;
+  /**
+   * Fields that only the reply to the create shows, such as a token. The state must require each
+   * under the service's name for it. If that reply is lost, the run halts.
+   */
+  shownOnce?: readonly (keyof z.output<State> & string)[];
+  /** Lists in the state whose order the service does not keep, and which so means nothing. */
+  unordered?: readonly (keyof z.output<State> & string)[];
 }
 
+type Context = StepContext & { state?: unknown };
+
 /**
- * A resource for an ordinary JSON collection: `resource(restResource({ path: 'contacts', … }))`.
+ * A resource for an ordinary collection: `resource(restResource({ path: 'contacts', … }))`.
  * It takes every option of a resource too, and a method given there replaces the derived one.
  */
 export function restResource<
@@ -54,28 +66,46 @@ export function restResource(
 ): Resource {
   const {
     path,
+    itemPath,
     idField,
     lookUp,
     marker,
+    sendAs,
     updateWith,
     envelope,
     suspension,
+    writeOnly,
+    isDuplicate,
+    shownOnce = [],
+    unordered = [],
     toBody = ({ input }) => input,
     toState = (object) => object,
     ...own
   } = options;
-  const settings = { path, idField, lookUp, marker, updateWith, envelope, suspension };
-  const open = (context: StepContext) => new Collection(context.http, settle(settings, context));
+  checkShownOnce(own.state, shownOnce);
+  const layout = { path, itemPath, idField, envelope, sendAs, updateWith };
+  const settings = { ...layout, lookUp, marker, suspension, writeOnly };
 
-  const stateOf = (collection: Collection, object: Fields, context: StepContext) =>
-    withoutUnset(own.state, toState({ ...object, id: collection.idOf(object) }, context));
+  function open(context: StepContext): Collection {
+    const settled = settle(settings, context);
+    const hidden = [...(settled.writeOnly ?? []), ...shownOnce];
+    return new Collection(context.http, { ...settled, writeOnly: hidden });
+  }
+
+  function stateOf(collection: Collection, object: Fields, context: Context): Fields {
+    const shown = without(object, collection.settings.writeOnly ?? []);
+    const issued = valuesOf(context.state, shownOnce);
+    const state = toState({ ...shown, ...issued, id: collection.idOf(object) }, context);
+    const ordered = unordered.length > 0 ? inOrder(state, unordered, context.state) : state;
+    return withoutUnset(own.state, ordered);
+  }
 
   // Some services answer a write with nothing, or with little more than the id.
   async function stateAfter(
     collection: Collection,
     id: Id,
     reply: Fields | undefined,
-    context: StepContext,
+    context: Context,
   ) {
     const state = reply && stateOf(collection, reply, context);
     if (state && own.state.safeParse(state).success) return state;
@@ -88,13 +118,30 @@ export function restResource(
     return stateAfter(collection, id, await collection.change(id, patch), context);
   }
 
+  /** The create has just succeeded, under `lookFirst`'s lock if there is no marker. */
+  async function lookForAdded(collection: Collection, context: StepContext): Promise<Added> {
+    if (collection.settings.lookUp === undefined) return {};
+    const found = await findIn(collection, toBody(context), context.key);
+    const isOurs = found.is === 'ours' || (found.is === 'present' && own.lookFirst !== false);
+    if (!isOurs) return {};
+    return { id: collection.idOf(found.state), object: found.state };
+  }
+
+  const classify = (reply: Reply) =>
+    reply.status >= 400 && reply.status < 500 && isDuplicate?.(reply) ? 'conflict' : undefined;
+
   const basics: Pick<Resource, 'create' | 'read' | 'update' | 'delete'> = {
     create: async (context) => {
       const collection = open(context);
       const { marker } = collection.settings;
       const mark = marker === undefined ? {} : { [marker]: context.key };
-      const object = await collection.add({ ...toBody(context), ...mark });
-      return stateAfter(collection, collection.idOf(object), object, context);
+      const added = await collection.add({ ...toBody(context), ...mark }, isDuplicate && classify);
+      const { id, object } =
+        added.id === undefined ? await lookForAdded(collection, context) : added;
+      if (id === undefined) throw collection.noIdIn();
+      // A look-up's copy has at best a mask for what only the create's reply shows.
+      const state = valuesOf(added.object, shownOnce);
+      return stateAfter(collection, id, object, { ...context, state });
     },
     read: async (context) => {
       const collection = open(context);
@@ -146,13 +193,4 @@ function settle<Context>(settings: Settings<Context>, context: Context): Collect
     typeof setting === 'function' ? setting(context) : setting,
   ]);
   return Object.fromEntries(entries) as CollectionSettings;
-}
-
-/** Services show an unset field as null, which a field that is only `optional()` would refuse. */
-function withoutUnset(schema: z.ZodType, state: Fields): Fields {
-  if (!Object.values(state).includes(null)) return state;
-  const refused = schema.safeParse(state).error?.issues.map(({ path }) => path[0]) ?? [];
-  return Object.fromEntries(
-    Object.entries(state).filter(([name, value]) => value !== null || !refused.includes(name)),
-  );
 }

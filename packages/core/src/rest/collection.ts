@@ -1,20 +1,21 @@
-import type { Http, Path } from '../contract/http.js';
+import type { Classify, Http, Method, Path, Reply } from '../contract/http.js';
 import { StepError } from '../errors.js';
 import { mergePatch } from './patch.js';
-import {
-  isFields,
-  type CollectionSettings,
-  type Envelope,
-  type Fields,
-  type LookUp,
-} from './settings.js';
+import { isFields, namesIn, valueAt, without } from './settings.js';
+import type { CollectionSettings, Envelope, Fields, LookUp, Place } from './settings.js';
 
 export type Id = string | number | bigint;
 
-/** The calls to one JSON collection. Objects go in and come out without their envelopes. */
+/** What the reply to a create tells of the new object. It may tell nothing. */
+export interface Added {
+  id?: Id;
+  object?: Fields;
+}
+
+/** The calls to one collection. Objects go in and come out without their envelopes. */
 export class Collection {
   private readonly envelope: Envelope;
-  private readonly idField: string;
+  private readonly idField: Place;
 
   constructor(
     private readonly http: Http,
@@ -25,8 +26,13 @@ export class Collection {
     this.idField = idField;
   }
 
-  async add(fields: Fields): Promise<Fields> {
-    return this.unwrap(await this.http.post(this.settings.path, { json: this.wrap(fields) }));
+  async add(fields: Fields, classify?: Classify): Promise<Added> {
+    const reply = await this.send('POST', this.settings.path, fields, classify);
+    const { item, created = item } = this.envelope;
+    const made = valueAt(reply.body, created);
+    if (this.isObject(made)) return { id: this.idOf(made), object: made };
+    const isNamed = this.envelope.created !== undefined && isId(made);
+    return { id: isNamed ? made : this.idInLocation(reply) };
   }
 
   async get(id: Id): Promise<Fields> {
@@ -39,27 +45,37 @@ export class Collection {
     return body === undefined ? undefined : this.unwrap(body);
   }
 
-  search({ field, parameter = field, path, next }: LookUp, value: string): AsyncIterable<unknown> {
+  search(lookUp: LookUp, value: string): AsyncIterable<unknown> {
+    const { field, parameter = field, path, next, omitsEmpty } = lookUp;
     const { list } = this.envelope;
     return this.http.paginate(path ?? this.settings.path, {
       query: { [parameter]: value },
       next,
       items: (body) => {
-        const items: unknown = list === undefined ? body : body[list];
+        const items = valueAt(body, list);
         if (Array.isArray(items)) return items;
-        const place = list === undefined ? 'is no list' : `has no list in "${list}"`;
-        throw new StepError('unknown', `The look-up's reply ${place}. Check the envelope.`);
+        // Objects that are listed somewhere else show a wrong envelope, not an empty list.
+        if (omitsEmpty && (items ?? null) === null && isFields(body) && !listsObjects(body))
+          return [];
+        const place = list === undefined ? 'is no list' : `has no list in ${spell(list)}`;
+        const advice = omitsEmpty ? '' : ', or set `omitsEmpty` if an empty one is left out';
+        throw new StepError(
+          'unknown',
+          `The look-up's reply ${place}. Check the envelope${advice}.`,
+        );
       },
     });
   }
 
   /** Applies a merge patch. Gives the service's copy, where its reply holds one. */
   async change(id: Id, patch: Fields): Promise<Fields | undefined> {
-    const { updateWith = 'PATCH' } = this.settings;
+    const { updateWith = 'PATCH', writeOnly = [] } = this.settings;
     // A PUT of our fields alone would wipe those that others have set, and the marker.
-    const fields = updateWith === 'PUT' ? (mergePatch(await this.get(id), patch) as Fields) : patch;
-    const reply = await this.http.request(updateWith, this.pathOf(id), { json: this.wrap(fields) });
-    return this.objectIn(reply.body);
+    const base = updateWith === 'PUT' ? without(await this.get(id), writeOnly) : undefined;
+    const fields = base ? (mergePatch(base, patch) as Fields) : patch;
+    const { body } = await this.send(updateWith, this.pathOf(id), fields);
+    const object = valueAt(body, this.envelope.item);
+    return this.isObject(object) ? object : undefined;
   }
 
   async remove(id: Id): Promise<void> {
@@ -67,44 +83,82 @@ export class Collection {
   }
 
   idOf(object: Fields): Id {
-    const id = object[this.idField];
+    const id = valueAt(object, this.idField);
     if (isId(id)) return id;
-    throw new StepError('unknown', `The service gave an object with no id in "${this.idField}".`);
+    throw new StepError(
+      'unknown',
+      `The service gave an object with no id in ${spell(this.idField)}.`,
+    );
+  }
+
+  isObject(value: unknown): value is Fields {
+    return isId(valueAt(value, this.idField));
+  }
+
+  /** For a reply in which neither the object nor its id was found. */
+  noIdIn(place = this.envelope.created ?? this.envelope.item): StepError {
+    const field = spell([...namesIn(place), ...namesIn(this.idField)]);
+    return new StepError('unknown', `The reply has no id in ${field}. Check idField and envelope.`);
+  }
+
+  private send(method: Method, path: Path, fields: Fields, classify?: Classify): Promise<Reply> {
+    const wrap = (inner: Fields, name: string) => ({ [name]: inner });
+    const body = namesIn(this.envelope.request).reduceRight(wrap, fields);
+    const content = this.settings.sendAs === 'form' ? { form: asForm(body) } : { json: body };
+    return this.http.request(method, path, { ...content, classify });
+  }
+
+  /** Only an address within this collection names the object. That of a 202 names a job. */
+  private idInLocation({ status, headers: { location = '' } }: Reply): Id | undefined {
+    const { path, itemPath = path } = this.settings;
+    const [collection, id] = segmentsOf(location).slice(-2);
+    const own = typeof itemPath === 'string' ? segmentsOf(itemPath) : itemPath.map(String);
+    return status !== 202 && collection === own.at(-1) ? id : undefined;
   }
 
   private pathOf(id: Id): Path {
     if (!isId(id))
       throw new StepError('refused', 'The state has no "id" to address the object by.');
-    const { path } = this.settings;
+    const { itemPath: path = this.settings.path } = this.settings;
     if (typeof path !== 'string') return [...path, id];
     const segment = encodeURIComponent(String(id));
     // The id goes before any query, and a trailing slash is kept.
     return path.replace(/\/?(?=\?|$)/, (slash) => `/${segment}${slash}`);
   }
 
-  private wrap(fields: Fields): Fields {
-    const { request } = this.envelope;
-    return request === undefined ? fields : { [request]: fields };
-  }
-
   private unwrap(body: unknown): Fields {
-    const object = this.objectIn(body);
-    if (object) return object;
-    const field = [this.envelope.item, this.idField].filter(Boolean).join('.');
-    throw new StepError(
-      'unknown',
-      `The reply has no id in "${field}". Check idField and envelope.`,
-    );
-  }
-
-  private objectIn(body: unknown): Fields | undefined {
-    const { item } = this.envelope;
-    if (!isFields(body)) return undefined;
-    const object = item === undefined ? body : body[item];
-    return isFields(object) && isId(object[this.idField]) ? object : undefined;
+    const object = valueAt(body, this.envelope.item);
+    if (this.isObject(object)) return object;
+    throw this.noIdIn(this.envelope.item ?? []);
   }
 }
 
+const spell = (place: Place) => `"${namesIn(place).join('.')}"`;
+
 function isId(value: unknown): value is Id {
   return value !== '' && ['string', 'number', 'bigint'].includes(typeof value);
+}
+
+/** A form has no way to write an empty list, and leaving it out would keep the old one. */
+function asForm(fields: Fields): Fields {
+  const valueOf = (value: unknown) => {
+    if (Array.isArray(value) && value.length === 0) return null;
+    return isFields(value) ? asForm(value) : value;
+  };
+  return Object.fromEntries(Object.entries(fields).map(([name, value]) => [name, valueOf(value)]));
+}
+
+function listsObjects(value: unknown): boolean {
+  if (Array.isArray(value)) return value.some(isFields);
+  return isFields(value) && Object.values(value).some(listsObjects);
+}
+
+/** Decoded. None, if the address is malformed. */
+function segmentsOf(address: string): string[] {
+  try {
+    const path = address.replace(/[?#].*/s, '');
+    return path.split('/').filter(Boolean).map(decodeURIComponent);
+  } catch {
+    return [];
+  }
 }

@@ -2,6 +2,9 @@ import type { PageOptions, Path } from '../contract/http.js';
 
 export type Fields = Record<string, unknown>;
 
+/** A field's name, or the names that lead to a nested one: `['data', 'user']`. */
+export type Place = string | readonly string[];
+
 export interface LookUp {
   /** The field that tells objects apart: `GET <path>?<field>=<value>`. */
   field: string;
@@ -13,34 +16,59 @@ export interface LookUp {
   caseSensitive?: boolean;
   /** For paging that does not go by the `Link` header. */
   next?: PageOptions<unknown>['next'];
+  /** Set when a list with nothing in it is left out of the reply, or is null. */
+  omitsEmpty?: boolean;
 }
 
 /** The fields that wrap one object in a reply, a list in a reply, and a request's body. */
 export interface Envelope {
-  item?: string;
-  list?: string;
-  request?: string;
+  item?: Place;
+  list?: Place;
+  request?: Place;
+  /** Where the reply to a create has the object or its id, when that is not `item`. */
+  created?: Place;
 }
 
 /** How a service lays out one collection. */
 export interface CollectionSettings {
   /** The collection. Its objects are at `<path>/<id>`. */
   path: Path;
+  /** When objects are made under a parent, and are then at `<itemPath>/<id>`. */
+  itemPath?: Path;
   /** The service's name for what the state holds as `id`. */
-  idField?: string;
+  idField?: Place;
   /** Without it, a create whose reply is lost needs `idempotent`, a `find`, or an operator. */
   lookUp?: string | LookUp;
   /** A field that the service stores and shows, for our key. Without it the engine looks first. */
   marker?: string;
-  /** PATCH, the default, unsets a field with null. PUT reads, changes and writes the whole object. */
-  updateWith?: 'PATCH' | 'PUT';
+  /** `json` by default. A form unsets a field with an empty value. */
+  sendAs?: 'json' | 'form';
+  /**
+   * PATCH, the default, and POST send our fields, and unset one with null. PUT reads, changes and
+   * writes the whole object.
+   */
+  updateWith?: 'PATCH' | 'POST' | 'PUT';
   /** A string names the field that wraps both objects and lists in replies. */
   envelope?: string | Envelope;
   /** The field that suspends an object, and its two values. */
   suspension?: { field: string; suspended: unknown; active: unknown };
+  /** Fields that we send and replies leave out or mask. What a reply has for one is never used. */
+  writeOnly?: readonly string[];
 }
 
 export const isFields = (value: unknown): value is Fields =>
   typeof value === 'object' &&
   value !== null &&
   [Object.prototype, null].includes(Object.getPrototypeOf(value));
+
+export const namesIn = (place: Place = []) => (typeof place === 'string' ? [place] : place);
+
+export function valueAt(value: unknown, place: Place | undefined): unknown {
+  const fieldOf = (parent: unknown, name: string) =>
+    isFields(parent) && Object.hasOwn(parent, name) ? parent[name] : undefined;
+  return namesIn(place).reduce(fieldOf, value);
+}
+
+export function without(fields: Fields, names: readonly string[]): Fields {
+  return Object.fromEntries(Object.entries(fields).filter(([name]) => !names.includes(name)));
+}

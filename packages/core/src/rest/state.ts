@@ -1,0 +1,54 @@
+// From a service's object to the state that is stored.
+import type { z } from 'zod';
+import { ProvisioError } from '../errors.js';
+import { isFields, valueAt, type Fields } from './settings.js';
+
+/** A lost reply must halt the run, and it does so because the state then fails its schema. */
+export function checkShownOnce(schema: z.ZodType, fields: readonly string[]): void {
+  const { shape = {} } = schema as { shape?: Record<string, z.ZodType> };
+  const loose = fields.find((field) => shape[field]?.safeParse(undefined).success !== false);
+  if (loose === undefined) return;
+  const message = `"${loose}" is in shownOnce, so \`state\` must be an object that requires it.`;
+  throw new ProvisioError('invalid-plugin', message);
+}
+
+export function valuesOf(source: unknown, fields: readonly string[]): Fields {
+  const entries = fields.map((field) => [field, valueAt(source, field)]);
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+}
+
+/** Services show an unset field as null, which a field that is only `optional()` would refuse. */
+export function withoutUnset(schema: z.ZodType, state: Fields): Fields {
+  if (!Object.values(state).includes(null)) return state;
+  const refused = schema.safeParse(state).error?.issues.map(({ path }) => path[0]) ?? [];
+  return Object.fromEntries(
+    Object.entries(state).filter(([name, value]) => value !== null || !refused.includes(name)),
+  );
+}
+
+/** Sorts these lists. One that was stored in another order keeps that, since it has not changed. */
+export function inOrder(state: Fields, fields: readonly string[], stored: unknown): Fields {
+  const ordered = { ...state };
+  for (const field of fields) {
+    const [list, old] = [valueAt(state, field), valueAt(stored, field)];
+    if (!Array.isArray(list)) continue;
+    const isAsStored = Array.isArray(old) && textOf(sorted(old)) === textOf(sorted(list));
+    ordered[field] = isAsStored ? old : sorted(list);
+  }
+  return ordered;
+}
+
+const byText = ([a]: [string, unknown], [b]: [string, unknown]) => Number(a > b) - Number(a < b);
+
+function sorted(list: unknown[]): unknown[] {
+  const pairs = list.map((item): [string, unknown] => [textOf(item), item]);
+  return pairs.sort(byText).map(([, item]) => item);
+}
+
+/** The same for equal values, whatever the order of their fields. */
+function textOf(value: unknown): string {
+  return JSON.stringify(value, (_, each: unknown) => {
+    if (typeof each === 'bigint') return { bigint: String(each) };
+    return isFields(each) ? Object.fromEntries(Object.entries(each).sort(byText)) : each;
+  });
+}
