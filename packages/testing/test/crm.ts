@@ -5,8 +5,13 @@ import { router, startStandIn } from '@provisio/stand-in';
 
 const MISSING = { status: 404, json: { error: 'No such contact.' } };
 
-/** With `upserts`, a create overwrites a namesake. With `teams`, it needs a team to exist. */
-export async function startCrm({ upserts = false, teams = false } = {}) {
+/**
+ * With `upserts`, a create overwrites a namesake. With `teams`, it needs a team to exist. With a
+ * `pageSize`, a search matches parts of names. An update `ignores` or `refuses` a change of name.
+ * With `deletesInMs`, a delete is answered with 202 and done that much later.
+ */
+export async function startCrm(quirks = {}) {
+  const { upserts, teams, pageSize, newestFirst, renames, deletesInMs } = quirks;
   const token = randomUUID();
   const held = new Map();
   const replays = new Map();
@@ -23,20 +28,36 @@ export async function startCrm({ upserts = false, teams = false } = {}) {
     return { status: 201, json: held.get(id).data };
   }
 
+  function search({ query, path }, type) {
+    const [name, page] = [query.get('name'), Number(query.get('page') ?? 0)];
+    const all = ofType(type).map(({ data }) => data);
+    if (!pageSize) return { status: 200, json: all.filter((data) => data.name === name) };
+    const found = (newestFirst ? all.reverse() : all).filter((data) => data.name.includes(name));
+    const end = (page + 1) * pageSize;
+    const link = `<${path}?${new URLSearchParams({ name, page: page + 1 })}>; rel="next"`;
+    const headers = found.length > end ? { link } : {};
+    return { status: 200, json: found.slice(end - pageSize, end), headers };
+  }
+
+  function update({ data }, { json }) {
+    const { name = data.name } = json;
+    if (renames === 'refuses' && name !== data.name) return { status: 400 };
+    Object.assign(data, json, renames === 'ignores' && { name: data.name });
+    return { status: 200, json: data };
+  }
+
+  function remove({ id }) {
+    if (deletesInMs === undefined) return (held.delete(id), { status: 204 });
+    setTimeout(() => held.delete(id), deletesInMs).unref();
+    return { status: 202 };
+  }
+
   const route = router({
     'POST /:type': create,
-    'GET /:type': ({ query }, type) => ({
-      status: 200,
-      json: ofType(type)
-        .map(({ data }) => data)
-        .filter(({ name }) => name === query.get('name')),
-    }),
+    'GET /:type': search,
     'GET /:type/:id': withObject(({ data }) => ({ status: 200, json: data })),
-    'PATCH /:type/:id': withObject(({ data }, { json }) => ({
-      status: 200,
-      json: Object.assign(data, json),
-    })),
-    'DELETE /:type/:id': withObject(({ id }) => (held.delete(id), { status: 204 })),
+    'PATCH /:type/:id': withObject(update),
+    'DELETE /:type/:id': withObject(remove),
   });
   const server = await startStandIn((request) =>
     request.headers.authorization === `Bearer ${token}` ? route(request) : { status: 401 },
@@ -71,12 +92,13 @@ export const contact = {
   resume: (context) => patch(context, { active: true }),
 };
 
-export const crmWith = (changes = {}, others = {}) =>
+export const crmWith = (changes = {}, others = {}, actions = {}) =>
   defineProvider({
     id: 'crm',
     config: z.object({ url: z.url(), token: secret() }),
     http: ({ url, token }) => ({ baseUrl: url, headers: { authorization: `Bearer ${token}` } }),
     resources: () => ({ contact: { ...contact, ...changes }, ...others }),
+    actions: () => actions,
   });
 
 export const sample = { input: { name: 'Ada' }, update: { title: 'Analyst' } };

@@ -3,7 +3,7 @@ import { createDatabase } from '@provisio/test-support';
 import postgres from 'postgres';
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
 import { removeScratchDatabases } from '../src/contract/database.js';
-import { RULES } from '../src/contract/rules/index.js';
+import { ACTION_RULES, RULES } from '../src/contract/rules/index.js';
 import { Suite } from '../src/contract/suite.js';
 import { describeProvider } from '../src/index.js';
 import { contact, crmWith, named, patch, sample, startCrm } from './crm.js';
@@ -17,15 +17,28 @@ const team = {
   delete: ({ http, state }) => http.delete(['team', state.id]),
 };
 
-/** Runs one rule on the plugin with these changes to its contact. */
+const keyed = (key) => ({ json: {}, headers: { 'idempotency-key': key } });
+const gift = {
+  input: z.object({}),
+  idempotent: { forMs: 3_600_000 },
+  run: ({ http, key }) => http.post('gift', keyed(key)),
+  compensate: ({ http, callKey }) => http.post('refund', keyed(callKey)),
+};
+
+/** Runs one rule with these changes to the contact, or to the gift. Gives what it could not check. */
 async function check(name, changes, { service, with: given, ...options } = {}) {
-  const suite = new Suite(crmWith(changes, { team }), {
+  const isAction = ACTION_RULES.some((rule) => rule.name === name);
+  const actions = { gift: { ...gift, ...(isAction && changes) } };
+  const suite = new Suite(crmWith(isAction ? {} : changes, { team }, actions), {
     service: () => startCrm(service),
-    samples: { contact: { ...sample, ...given }, team: {} },
+    samples: { contact: { ...sample, ...given }, team: {}, gift: {} },
     ...options,
   });
   onTestFinished(() => suite.stop());
-  await suite.run(suite.checks.find(({ type, rule }) => type === 'contact' && rule.name === name));
+  await suite.run(suite.checks.find(({ type, rule }) => type !== 'team' && rule.name === name));
+  return suite.omissions.filter(
+    (line) => !line.startsWith('crm.team') && line.includes(` ${name}:`),
+  );
 }
 
 const orElse = (method, result) => (context) => contact[method](context).catch(() => result);
@@ -40,7 +53,139 @@ async function byNameAlone(context) {
   return state ? { is: 'ours', state } : absent();
 }
 
+async function everyPage({ http, input, key }) {
+  for await (const state of http.paginate('contact', { query: { name: input.name } }))
+    if (state.ref === key) return { is: 'ours', state };
+  return absent();
+}
+
+const paged = { service: { pageSize: 5 } };
+const firstMatch = (method) => async (context) => {
+  const [state] = await named(context);
+  return state && contact[method]({ ...context, state });
+};
+
+async function createThenTag(context) {
+  const state = await contact.create(context);
+  return patch({ ...context, state }, { tagged: true });
+}
+
 const BROKEN = [
+  {
+    rule: 'bystanders',
+    by: 'reading only the first page',
+    options: paged,
+    says: /find should answer ours[^]*To mend it: Read every page/,
+  },
+  {
+    rule: 'bystanders',
+    by: 'reading only the first page of a list with the newest first',
+    options: { service: { pageSize: 5, newestFirst: true } },
+    says: /find should answer ours[^]*To mend it: Read every page/,
+  },
+  {
+    rule: 'bystanders',
+    by: 'reading only the first hundred',
+    options: { service: { pageSize: 100 } },
+    says: /find should answer ours[^]*To mend it: Read every page/,
+  },
+  {
+    rule: 'bystanders',
+    by: 'taking a near name for a namesake',
+    changes: { find: byNameAlone },
+    options: paged,
+    says: /With only near names[^]*To mend it: A service's search may match part/,
+  },
+  ...['delete', 'update', 'suspend'].map((method) => ({
+    rule: 'bystanders',
+    by: `sending its ${method} to the first match of a search`,
+    changes: { find: everyPage, [method]: firstMatch(method) },
+    options: paged,
+    says: /Someone else's contact \S+ was (deleted|changed)[^]*To mend it: Address the object by/,
+  })),
+  {
+    rule: 'writes',
+    by: 'writing twice in a create',
+    changes: { create: createThenTag },
+    says: /makes 2 writes. PATCH \S+ failed and was never made up for/,
+  },
+  {
+    rule: 'writes',
+    by: 'writing in a read',
+    changes: { read: (context) => patch(context, { seen: true }) },
+    says: /Its read changed the service.*seen[^]*To mend it: Only look/,
+  },
+  {
+    rule: 'fields',
+    by: 'forgetting an immutable that the service ignores',
+    options: { service: { renames: 'ignores' } },
+    says: /update of name to '\w+' succeeded, and the service kept the old value/,
+  },
+  {
+    rule: 'fields',
+    by: 'forgetting an immutable that the service refuses',
+    options: { service: { renames: 'refuses' } },
+    says: /update of name to '\w+' was refused both ways[^]*PATCH .* 400/,
+  },
+  {
+    rule: 'fields',
+    by: 'leaving a field that no sample names out of its update',
+    changes: {
+      input: contact.input.extend({ tier: z.enum(['free', 'paid']).default('free') }),
+      state: contact.state.extend({ tier: z.string() }),
+      update: (context) => contact.update({ ...context, input: { name: context.input.name } }),
+    },
+    options: { with: { update: undefined } },
+    says: /update of (title|tier) to .* kept the old value/,
+  },
+  {
+    rule: 'by-hand',
+    by: 'reading only whether the object is there',
+    changes: { read: async (context) => (await contact.read(context)) && context.state },
+    says: /changed at the service, and drift says in-step/,
+  },
+  {
+    rule: 'by-hand',
+    by: 'swallowing the 404 of an update',
+    changes: { update: orElse('update') },
+    says: /update of the removed object succeeded[^]*To mend it: Let `gone` reach/,
+  },
+  {
+    rule: 'once',
+    by: 'claiming an idempotency that it does not have',
+    changes: { run: ({ http }) => http.post('gift', { json: {} }) },
+    says: /should hold 1 new "gift" and holds 2/,
+  },
+  {
+    rule: 'once',
+    by: 'swallowing a failed call',
+    changes: { idempotent: undefined, run: (context) => gift.run(context).catch(() => {}) },
+    says: /should hold 1 new "gift" and holds 0/,
+  },
+  {
+    rule: 'compensate-action',
+    by: 'taking nothing back',
+    changes: { compensate() {} },
+    says: /changed nothing at the service[^]*To mend it: Take the effect back/,
+  },
+  {
+    rule: 'compensate-action',
+    by: 'refunding each time that it is called',
+    changes: { compensate: ({ http }) => http.post('refund', { json: {} }) },
+    says: /had its effect twice/,
+  },
+  {
+    rule: 'compensate',
+    by: 'swallowing a failed call',
+    changes: { compensate: orElse('delete') },
+    says: /met a 500, the service should hold 0[^]*To mend it: Let the error/,
+  },
+  {
+    rule: 'delete',
+    by: 'taking a 202 for done',
+    options: { service: { deletesInMs: 60_000 } },
+    says: /should hold 0[^]*To mend it: A 202 says only/,
+  },
   {
     rule: 'create',
     by: 'returning another state than read does',
@@ -286,13 +431,15 @@ const BROKEN = [
 describe('a broken plugin', () => {
   test.for(BROKEN)('fails $rule by $by', async ({ rule, changes, options, says }) => {
     const message = await check(rule, changes, options).catch((error) => error.message);
-    expect(message).toContain(`crm.contact breaks the rule "${rule}"`);
+    expect(message).toMatch(new RegExp(`^crm.(contact|gift) breaks the rule "${rule}"`));
     expect(message).toMatch(says);
     expect(message).toMatch(/\nThe calls:\n[^]+\nTo mend it: \w/);
   });
 
   test('exists for every rule', () => {
-    expect(new Set(BROKEN.map(({ rule }) => rule))).toEqual(new Set(RULES.map(({ name }) => name)));
+    expect(new Set(BROKEN.map(({ rule }) => rule))).toEqual(
+      new Set([...RULES, ...ACTION_RULES].map(({ name }) => name)),
+    );
   });
 });
 
@@ -309,7 +456,7 @@ describe('other ways to recover', () => {
   const options = { with: { update: undefined } };
 
   test('with no recovery, a lost create halts honestly and passes', async () => {
-    await expect(check('faults', createOnly, options)).resolves.toBeUndefined();
+    await expect(check('faults', createOnly, options)).resolves.toEqual([]);
   });
 
   test.for(['faults', 'late'])('an idempotency key passes %s', async (rule) => {
@@ -319,8 +466,78 @@ describe('other ways to recover', () => {
       create: ({ http, input, key }) =>
         http.post('contact', { json: input, headers: { 'idempotency-key': key } }),
     };
-    await expect(check(rule, changes, options)).resolves.toBeUndefined();
+    await expect(check(rule, changes, options)).resolves.toEqual([]);
   });
+});
+
+describe('a correct plugin passes', () => {
+  async function deleteAndWait(context) {
+    await contact.delete(context);
+    if (await context.http.lookUp(['contact', context.state.id]))
+      throw new StepError('not-yet', 'It is being deleted.');
+  }
+
+  async function findTagged(context) {
+    const found = await contact.find(context);
+    return found.state?.tagged ? found : absent();
+  }
+
+  const resumable = async (context) => {
+    const state = (await contact.find(context)).state ?? (await contact.create(context));
+    return patch({ ...context, state }, { tagged: true });
+  };
+  const slowDeletes = { service: { deletesInMs: 15 } };
+
+  test.for([
+    ['bystanders', 'reading every page', { find: everyPage }, paged],
+    ['writes', 'taking a half-made object up again', { create: resumable, find: findTagged }],
+    [
+      'fields',
+      'declaring the immutable',
+      { immutable: ['name'] },
+      { service: { renames: 'ignores' } },
+    ],
+    ['once', 'sending its key', {}],
+    ['once', 'halting with no idempotency', { idempotent: undefined }],
+    ['compensate-action', 'sending its call key', {}],
+    ['compensate', 'deleting', { compensate: contact.delete }],
+    ...['delete', 'faults', 'foreign', 'bystanders', 'never-absent', 'by-hand'].map((rule) => [
+      rule,
+      'waiting for a delete that is done later',
+      { delete: deleteAndWait },
+      slowDeletes,
+    ]),
+  ])('%s by %s', async ([rule, , changes, options]) => {
+    await expect(check(rule, changes, options)).resolves.toEqual([]);
+  });
+});
+
+test('bystanders keeps to as many as objects() lists, and says so', async () => {
+  const service = await startCrm({ pageSize: 100 });
+  onTestFinished(() => service.close());
+  const suite = new Suite(crmWith({ find: everyPage }), {
+    service: { ...service, objects: () => service.objects().slice(0, 30) },
+    samples: { contact: sample },
+  });
+  onTestFinished(() => suite.stop());
+  await suite.run(suite.checks.find(({ rule }) => rule.name === 'bystanders'));
+  expect(suite.omissions).toContainEqual(expect.stringContaining('bystanders: it had only 16'));
+  expect(service.objects()).toEqual([]);
+});
+
+test.for([
+  ['a sample that does not fit', {}, { with: { input: { name: 7 } } }, /Change the sample/],
+  [
+    'a create that is refused',
+    {},
+    { service: { teams: true } },
+    /cannot be made even with no fault/,
+  ],
+  ['a state that does not fit', { state: z.object({ age: z.number() }) }, {}, /`state` schema/],
+  ['a wrong token', {}, { config: ({ url }) => ({ url, token: 'wrong' }) }, /credentials/],
+])('the advice on %s is not that of the rule that met it', async ([, changes, options, advice]) => {
+  const message = await check('suspend', changes, options).catch((error) => error.message);
+  expect(message.split('To mend it: ')[1]).toMatch(advice);
 });
 
 test('a call that hangs really times out', async () => {
@@ -400,7 +617,8 @@ test('checks that do not apply are listed with the reason', () => {
     'crm.contact, delete: Law.',
     'crm.contact, compensate: it has no compensate method',
     'crm.contact, foreign: names are free',
+    'crm.contact, bystanders: bystanders could not be deleted afterwards',
     'crm.contact, saved-states: it has no earlier version',
   ]);
-  expect(suite.checks).toHaveLength(RULES.length - 5);
+  expect(suite.checks).toHaveLength(RULES.length - 6);
 });

@@ -25,10 +25,16 @@ export interface Call {
   /** Its position among that caller's calls, for the resource under test. */
   index: number | undefined;
   method: string;
+  /** It was sent with `readOnly`. */
+  readOnly?: boolean;
+  /** It follows a `not-yet`, so how many such calls there are depends on timing. */
+  isPoll?: boolean;
   /** With the query. */
   path: string;
   /** The service's own answer, if it got the call. */
   status?: number;
+  /** For `find`: the length of the longest list in the service's answer. */
+  rows?: number;
   fault?: Fault;
 }
 
@@ -42,7 +48,9 @@ const WORDS: Record<string, string> = {
   late: 'connection reset, with the call applied later',
 };
 
-export const isWrite = ({ method }: Call) => method !== 'GET';
+export const isWrite = ({ method, readOnly }: Call) => method !== 'GET' && !readOnly;
+
+export const hasWritten = (call: Call) => isWrite(call) && (call.status ?? Infinity) < 300;
 
 export function faultOn({ caller, index = 0 }: Call, as: Failure, when: Fault['when']): Fault {
   return { caller, index, as, when };

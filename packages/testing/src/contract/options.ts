@@ -22,13 +22,19 @@ export type RuleName =
   | 'suspend'
   | 'delete'
   | 'compensate'
+  | 'fields'
+  | 'by-hand'
   | 'faults'
+  | 'writes'
   | 'foreign'
+  | 'bystanders'
   | 'never-absent'
   | 'late'
   | 'awkward-text'
   | 'secrets'
-  | 'saved-states';
+  | 'saved-states'
+  | 'once'
+  | 'compensate-action';
 
 export interface SampleContext<Service> {
   /** Lower-case letters and digits, new for each account: for names that cannot be used twice. */
@@ -67,7 +73,7 @@ export interface ContractOptions<Service extends TestService = TestService> {
   service: Service | (() => Awaitable<Service>);
   /** `service.config` by default. Each URL in it that leads to the service is pointed at the proxy. */
   config?: Record<string, unknown> | ((service: Service) => unknown);
-  /** One for each resource. */
+  /** One for each resource, and for each action that is to be checked. */
   samples: Record<string, Sample<Service>>;
   /** Other providers, for dependencies outside the plugin. Their calls are not failed. */
   host?: (service: Service) => Pick<ProvisioConfig, 'providers' | 'resources'> & {

@@ -5,7 +5,7 @@ export const PROBE = 'provisio-contract';
 
 /** The suite's own provider, through which it acts from inside a run. */
 export class Probe {
-  /** Called between an update and its undoing. */
+  /** Called between a step and its undoing. */
   onTrip: () => unknown = () => {};
   /** What `read-tables` last found: the text of each matching row, by table. */
   rows: Record<string, string[]> = {};
@@ -26,7 +26,8 @@ export class Probe {
       'dead-end': resource({
         input: z.object({}),
         state: z.object({}),
-        create() {
+        create: async () => {
+          await this.onTrip();
           throw new StepError('refused', 'A later step failed.');
         },
       }),

@@ -20,6 +20,7 @@ export function proxiedHttp(http: Http, proxy: FaultProxy): Http {
     options: Options | undefined,
     send: (options: Options | undefined) => Promise<Result>,
   ): Promise<Result> {
+    proxy.speaker = { ...proxy.speaker, readOnly: options?.readOnly };
     for (const timeoutMs of proxy.hangsNextCall() ? TIMEOUTS_MS : []) {
       try {
         return await send({ ...options, timeoutMs } as Options);

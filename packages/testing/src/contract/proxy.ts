@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import type { Call, Caller, Failure, Fault } from './faults.js';
+import type { Call, Failure, Fault } from './faults.js';
 import { jumpingClock } from './quick-time.js';
-import { readMessage, Upstream, type Reply, type Request } from './upstream.js';
+import { readMessage, rowsIn, Upstream, type Reply, type Request } from './upstream.js';
 
 /** For a call that was not given the short timeout, such as a later page of a list. */
 const LONGEST_HANG_MS = 1_000;
@@ -27,7 +27,7 @@ export class FaultProxy {
   /** The resource under test. Only its calls are counted and failed. */
   subject = '';
   /** Whose calls are arriving. */
-  speaker: { type: string; caller: Caller } = { type: '', caller: 'create' };
+  speaker: Pick<Call, 'type' | 'caller' | 'readOnly' | 'isPoll'> = { type: '', caller: 'create' };
   /** Since `arm`. */
   calls: Call[] = [];
   private faults: Fault[] = [];
@@ -136,6 +136,7 @@ export class FaultProxy {
   private async deliver(request: Request, call: Call): Promise<Reply> {
     const reply = await this.upstream.send(request);
     call.status = reply.status;
+    if (call.caller === 'find') call.rows = rowsIn(reply);
     return reply;
   }
 

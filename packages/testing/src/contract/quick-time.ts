@@ -1,4 +1,5 @@
-// The suite never waits for a back-off, a poll or a settle: its clock jumps to each wake-up.
+// The suite does not wait for a back-off, a poll or a settle: its clock jumps to each wake-up.
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Clock, Resource } from '@provisio/core';
 import type { DispatchTarget, Dispatcher } from '@provisio/engine';
 import { manualClock } from '../manual-clock.js';
@@ -9,7 +10,7 @@ export const RETRY = { attempts: 5, minDelayMs: 8, maxDelayMs: 8, outageMs: 0 };
 
 const DEFAULT_SETTLE_MS = 5_000;
 const DEFAULT_POLL_FOR_MS = 3_600_000;
-const MOST_POLLS = 20;
+export const MOST_POLLS = 20;
 
 export const settleMsOf = (resource: Resource) => resource.settleMs ?? DEFAULT_SETTLE_MS;
 
@@ -17,6 +18,9 @@ export const settleMsOf = (resource: Resource) => resource.settleMs ?? DEFAULT_S
 export function pollOf({ poll: { forMs = DEFAULT_POLL_FOR_MS } = {} }: Resource) {
   return { forMs, everyMs: forMs / MOST_POLLS };
 }
+
+/** A service that works in the background does so in real time. All the polls add up to 13 seconds. */
+export const pauseAfterPoll = (count: number) => sleep(Math.min(2 * 2 ** count, 1_000));
 
 const manual = manualClock();
 // So the first look after a lost reply is the one that is believed, and a fault in it counts.

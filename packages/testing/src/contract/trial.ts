@@ -1,12 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { StepError, type Resource, type Unchecked } from '@provisio/core';
 import { describeIssues } from '@provisio/core/internal';
-import type { AccountResource, ResourceDrift, Run } from '@provisio/engine';
+import type { AccountResource, PlanStep, ResourceDrift, Run } from '@provisio/engine';
 import { loggerInto } from '../build-provider.js';
 import type { MethodName } from '../open-provider.js';
+import { ADVICE, adviceFor } from './advice.js';
 import { describeDifferences, differences, show } from './differences.js';
 import { describeFault, type Call, type Fault } from './faults.js';
 import type { Sample } from './options.js';
+import { MOST_POLLS } from './quick-time.js';
 import type { Rig, Variation } from './rig.js';
 import { Breach, ensure } from './rule.js';
 import type { Context } from './watched-plugin.js';
@@ -28,6 +30,7 @@ export class Trial {
   readonly notes = new Set<string>();
   readonly witness: Witness;
   account = '';
+  private hasBeenMade = false;
 
   constructor(
     readonly rig: Rig,
@@ -55,7 +58,8 @@ export class Trial {
 
   /** Starts a new account, with the resource's dependencies made. */
   async begin({ withDependencies = true } = {}): Promise<void> {
-    const { proxy, watched, provisio } = this.rig;
+    const { proxy, watched, provisio, probe } = this.rig;
+    probe.onTrip = () => {};
     this.account = newWord();
     proxy.subject = this.type;
     proxy.arm([]);
@@ -64,7 +68,8 @@ export class Trial {
     const targets = this.dependencies.map(([, name]) => name);
     if (targets.length === 0 || !withDependencies) return;
     const run = await provisio.create(targets, { account: this.account, input: this.variation() });
-    ensure(run.status === 'succeeded', `Its dependencies could not be made. ${describeRun(run)}`);
+    const failure = `Its dependencies could not be made. ${describeRun(run)}`;
+    ensure(run.status === 'succeeded', failure, ADVICE.dependency);
     await this.witness.noteDependencies();
   }
 
@@ -73,7 +78,7 @@ export class Trial {
     const { provisio } = this.rig;
     const { account } = this;
     if (!(await provisio.account(account))) return;
-    this.succeeded(await this.under([], () => provisio.delete({ account })));
+    this.succeeded(await this.under([], () => provisio.delete({ account })), ADVICE.delete);
     const { leftBehind } = await provisio.erase({ account });
     await this.witness.ensureRestored(leftBehind);
   }
@@ -97,7 +102,7 @@ export class Trial {
     if (!(await this.recorded())) return;
     if (this.isDeletable) {
       this.succeeded(await this.delete());
-      return this.witness.ensureHeld(0, 'After the delete');
+      return this.ensureDeleted();
     }
     await this.end();
     await this.begin();
@@ -108,12 +113,20 @@ export class Trial {
     return this.under(faults, () => this.rig.provisio.create(target, options));
   }
 
-  update(faults: Fault[] = []): Promise<Run> {
-    const options = { account: this.account, input: { updated: true } };
+  /** To the sample's update or, with `changes`, to its input with those. */
+  update(faults: Fault[] = [], changes?: object): Promise<Run> {
+    const input = changes ? this.variation(changes) : { updated: true };
+    const options = { account: this.account, input };
     return this.under(faults, () => this.rig.provisio.update(options));
   }
 
-  switch(verb: 'suspend' | 'resume', faults: Fault[] = []): Promise<Run> {
+  async planUpdate(changes: object): Promise<PlanStep | undefined> {
+    const options = { account: this.account, input: this.variation(changes) };
+    const { steps } = await this.rig.provisio.plan.update(options);
+    return steps.find(({ resource }) => resource === this.name);
+  }
+
+  switch(verb: 'suspend' | 'resume' | 'repair', faults: Fault[] = []): Promise<Run> {
     return this.under(faults, () => this.rig.provisio[verb]({ account: this.account }));
   }
 
@@ -129,8 +142,21 @@ export class Trial {
 
   /** Creates it with no fault, and checks that this made one object. */
   async make(): Promise<void> {
-    this.succeeded(await this.create());
-    await this.witness.ensureHeld(1, 'After the create');
+    const isFirst = !this.hasBeenMade;
+    this.succeeded(await this.create(), isFirst ? ADVICE.create : undefined);
+    await this.witness.ensureHeld(1, 'After the create', isFirst ? ADVICE.count : undefined);
+    this.hasBeenMade = true;
+  }
+
+  ensureDeleted(): Promise<void> {
+    const isPending = this.calls.some(
+      ({ caller, status }) => caller === 'delete' && status === 202,
+    );
+    return this.witness.ensureHeld(
+      0,
+      'After the delete',
+      isPending ? ADVICE.pending : ADVICE.delete,
+    );
   }
 
   /** The resource's own calls since the last operation began. */
@@ -163,19 +189,27 @@ export class Trial {
     );
     const raw = this.rig.inputOf(this.type, { ...this.variation(), updated }, needs);
     const { data: input, error } = this.resource.input.safeParse(raw);
-    if (error) throw new Breach(`The sample does not fit: ${describeIssues(error.issues)}`);
+    if (error)
+      throw new Breach(`The sample does not fit: ${describeIssues(error.issues)}`, ADVICE.sample);
     return { raw, input, needs };
   }
 
-  /** Calls a method behind the engine's back. A `StepError` comes back as `{ failed: its code }`. */
+  /** Calls a method behind the engine's back, and polls it. A `StepError` comes back as `{ failed: its code }`. */
   async call(method: MethodName, given: Partial<Context> | undefined, faults: Fault[] = []) {
     const { client, config, resolve, logged } = this.rig;
     const { signal } = new AbortController();
     const log = loggerInto(logged);
     const context = { config, resolve, callKey: newWord(), ...given, log, signal };
     const implementation = this.resource[method] as (context: object) => Promise<Unchecked>;
+    // A verification's delete waits for its TXT record to go, which nothing here removes.
+    const needs = Object.values<Unchecked>({ ...this.resource.needs, ...this.sample.needs });
+    const mostPolls = needs.some(({ removeFirst }) => removeFirst) ? 0 : MOST_POLLS;
+    const call = (polls = 0): Promise<Unchecked> =>
+      implementation({ ...context, http: client.session() }).catch((error: unknown) => {
+        const isPending = error instanceof StepError && error.code === 'not-yet';
+        return isPending && polls < mostPolls ? call(polls + 1) : Promise.reject(error);
+      });
     try {
-      const call = () => implementation({ ...context, http: client.session() });
       return { result: await this.under(faults, call) };
     } catch (error) {
       if (error instanceof Breach) throw error;
@@ -187,8 +221,8 @@ export class Trial {
     return (await this.rig.provisio.account(this.account))?.resources[this.name];
   }
 
-  succeeded(run: Run): Run {
-    ensure(run.status === 'succeeded', describeRun(run));
+  succeeded(run: Run, mend?: string): Run {
+    ensure(run.status === 'succeeded', describeRun(run), adviceFor(run) ?? mend);
     return run;
   }
 
@@ -196,7 +230,11 @@ export class Trial {
     if (!this.resource.read) return;
     const drift = await this.drift();
     const detail = drift?.changes ? show(drift.changes) : (drift?.reason ?? '');
-    ensure(drift?.status === 'in-step', `${when}, drift says ${drift?.status}. ${detail}`);
+    ensure(
+      drift?.status === 'in-step',
+      `${when}, drift says ${drift?.status}. ${detail}`,
+      drift?.status === 'changed' ? ADVICE.sameState : undefined,
+    );
   }
 
   ensureSameState(from: Unchecked, to: Unchecked, what: string): void {
@@ -213,7 +251,8 @@ export class Trial {
   }
 
   private async under<Result>(faults: Fault[], work: () => Promise<Result>): Promise<Result> {
-    const { proxy } = this.rig;
+    const { proxy, watched } = this.rig;
+    watched.polls = 0;
     proxy.arm(faults);
     try {
       return await work();
@@ -223,6 +262,7 @@ export class Trial {
         ensure(
           proxy.calls.some((call) => call.fault === fault),
           `The suite could not inject "${describeFault(fault)}" into call ${fault.index + 1} of ${fault.caller}, since the same step made fewer calls this time.`,
+          ADVICE.sameCalls,
         );
       }
     }

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import http, { type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
 import https from 'node:https';
+import { gunzipSync } from 'node:zlib';
 
 export interface Message {
   headers: IncomingHttpHeaders;
@@ -23,6 +24,21 @@ export async function readMessage(message: IncomingMessage): Promise<Message> {
     ...headers
   } = message.headers;
   return { headers, body: Buffer.concat(chunks) };
+}
+
+function longestListIn(value: unknown): number {
+  if (typeof value !== 'object' || value === null) return 0;
+  const own = Array.isArray(value) ? value.length : 0;
+  return Object.values(value).reduce((most, each) => Math.max(most, longestListIn(each)), own);
+}
+
+export function rowsIn({ headers, body }: Reply): number {
+  try {
+    const plain = headers['content-encoding'] === 'gzip' ? gunzipSync(body) : body;
+    return longestListIn(JSON.parse(plain.toString()));
+  } catch {
+    return 0;
+  }
 }
 
 /** The service behind the proxy. */

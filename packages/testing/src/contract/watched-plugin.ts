@@ -1,13 +1,14 @@
-import { defineProvider, ProvisioError, StepError } from '@provisio/core';
-import type { HttpOptions, Plugin, Resource, StepContext, Unchecked } from '@provisio/core';
+import { defineProvider, ProvisioError, StepError, z } from '@provisio/core';
+import type { Action, HttpOptions, Plugin, Resource, StepContext, Unchecked } from '@provisio/core';
 import type { BuiltProvider } from '../build-provider.js';
 import { METHODS, type MethodName } from '../open-provider.js';
+import { hasWritten } from './faults.js';
 import type { Sample } from './options.js';
 import { proxiedHttp, whyAstray } from './proxied-http.js';
 import type { FaultProxy } from './proxy.js';
-import { pollOf, SETTLE_MS, settleMsOf } from './quick-time.js';
+import { pauseAfterPoll, pollOf, SETTLE_MS, settleMsOf } from './quick-time.js';
 
-export type Context = StepContext & { state?: Unchecked };
+export type Context = StepContext & { state?: Unchecked; previous?: unknown };
 
 /** A method call that has returned. */
 export interface Invocation {
@@ -27,17 +28,25 @@ export function asTested(resource: Resource, { without = {} }: Sample<never> = {
   };
 }
 
+/** An action in a resource's shape: `run` as `create`, and `compensate` as `delete`. */
+export function asResource({ run, compensate, state = z.unknown(), ...rest }: Action): Resource {
+  return { ...rest, state, create: run, delete: compensate };
+}
+
 /**
  * The plugin as the suite runs it: with short waits, no limits and no triggers, and with its methods
  * going one at a time, so that the proxy knows whose call it has.
  */
 export class WatchedPlugin {
   readonly plugin: Plugin;
+  /** With the actions that have a sample. */
   readonly resources: Record<string, Resource> = {};
   readonly httpOptions: HttpOptions;
   invocations: Invocation[] = [];
-  /** Makes the engine repeat the subject's next delete, as it does when it crashes just after one. */
+  /** Makes the engine repeat the subject's next delete or compensation, as after a crash. */
   forgetNextDelete = false;
+  /** How often in a row a method has answered `not-yet` after its write went through. */
+  polls = 0;
   private turn: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -58,12 +67,20 @@ export class WatchedPlugin {
     for (const [type, resource] of Object.entries(resources)) {
       this.resources[type] = this.watch(type, asTested(resource, samples[type]));
     }
+    const watchedResources = { ...this.resources };
+    const watchedActions = { ...actions };
+    for (const [type, action] of Object.entries(actions)) {
+      if (!samples[type] || action.local) continue;
+      const watched = (this.resources[type] = this.watch(type, asResource(action)));
+      const { create: run, delete: compensate, settleMs, poll, waitFor } = watched;
+      watchedActions[type] = { ...action, run, compensate, settleMs, poll, waitFor };
+    }
     this.plugin = defineProvider({
       id,
       config: schema,
       http: () => this.httpOptions,
-      resources: () => this.resources,
-      actions: () => actions,
+      resources: () => watchedResources,
+      actions: () => watchedActions,
     });
   }
 
@@ -114,10 +131,19 @@ export class WatchedPlugin {
       needs: Object.fromEntries(declared),
       payload: this.samples[type]?.payload,
     };
-    proxy.speaker = { type, caller: method };
-    const result = await (resource[method] as (context: Context) => unknown)(context);
+    proxy.speaker = { type, caller: method, isPoll: this.polls > 0 };
+    let result: unknown;
+    try {
+      result = await (resource[method] as (context: Context) => unknown)(context);
+    } catch (error) {
+      const isPending = error instanceof StepError && error.code === 'not-yet';
+      const hasBegun = proxy.calls.some((call) => call.caller === method && hasWritten(call));
+      if (isPending && hasBegun && method !== 'create') await pauseAfterPoll(++this.polls);
+      throw error;
+    }
+    this.polls = 0;
     this.invocations.push({ type, method, context: given, result });
-    if (isSubject && method === 'delete' && this.forgetNextDelete) {
+    if (isSubject && ['delete', 'compensate'].includes(method) && this.forgetNextDelete) {
       this.forgetNextDelete = false;
       throw new StepError('unknown', 'The result of the delete was lost.');
     }

@@ -1,5 +1,6 @@
 import type { Leftover } from '@provisio/engine';
 import type { RemoteObject } from '@provisio/stand-in';
+import { ADVICE } from './advice.js';
 import { describeDifferences, differences, show } from './differences.js';
 import type { Rig } from './rig.js';
 import { ensure } from './rule.js';
@@ -7,13 +8,13 @@ import { ensure } from './rule.js';
 const isSame = (one: RemoteObject) => (other: RemoteObject) =>
   one.type === other.type && one.id === other.id;
 
-export function ensureUntouched(others: RemoteObject[], now: RemoteObject[]): void {
+export function ensureUntouched(others: RemoteObject[], now: RemoteObject[], mend?: string): void {
   for (const other of others) {
     const what = `Someone else's ${other.type} ${other.id}`;
     const current = now.find(isSame(other));
-    ensure(current, `${what} was deleted.`);
+    ensure(current, `${what} was deleted.`, mend);
     const found = differences(other.data, current.data);
-    ensure(found.length === 0, `${what} was changed: ${describeDifferences(found)}.`);
+    ensure(found.length === 0, `${what} was changed: ${describeDifferences(found)}.`, mend);
   }
 }
 
@@ -40,6 +41,11 @@ export class Witness {
     this.ground = await this.objects();
   }
 
+  /** These are someone else's, and are left out of `held`. */
+  disregard(objects: RemoteObject[]): void {
+    this.ground = [...this.ground, ...objects];
+  }
+
   /** Says that the suite itself has put an object there which the account will not remove. */
   expectLeftovers(): void {
     this.mayLeaveObjects = true;
@@ -55,19 +61,20 @@ export class Witness {
     return ofType.filter((object) => !this.ground.some(isSame(object)));
   }
 
-  async ensureHeld(expected: 0 | 1, when: string): Promise<void> {
+  async ensureHeld(expected: 0 | 1, when: string, mend?: string): Promise<void> {
     if (!this.isRemote) return;
     const held = await this.held();
     ensure(
       held.length === expected,
       `${when}, the service should hold ${expected} new "${this.type}" and holds ${held.length}: ${show(held.map(({ id }) => id))}.`,
+      mend,
     );
   }
 
   /** The service must be as it was at the start, but for what is reported. */
   async ensureRestored(leftBehind: Leftover[]): Promise<void> {
     const now = await this.objects();
-    ensureUntouched(this.atStart, now);
+    ensureUntouched(this.atStart, now, ADVICE.byId);
     const strays = now
       .filter((object) => !this.atStart.some(isSame(object)))
       .filter(
@@ -76,6 +83,7 @@ export class Witness {
     ensure(
       this.mayLeaveObjects || strays.length === 0,
       `The account is deleted, and the service still holds ${show(strays)}.`,
+      ADVICE.leftovers,
     );
   }
 }

@@ -1,4 +1,5 @@
 import type { Unchecked } from '@provisio/core';
+import { ADVICE } from '../advice.js';
 import { faultOn, isWrite, type Fault } from '../faults.js';
 import { canUpdate, ensure, hasRecovery, unlessRemote, type Rule, type Subject } from '../rule.js';
 import { describeRun, newWord, type Trial } from '../trial.js';
@@ -19,11 +20,13 @@ async function plant(trial: Trial) {
 /** Goes through the account's whole life beside a namesake. Gives the calls of the create. */
 async function liveBeside(trial: Trial, subject: Subject, faults: Fault[]) {
   const theirs = await plant(trial);
-  const ensureTheirsStands = async () =>
-    ensureUntouched(theirs.objects, await trial.witness.objects());
+  const ensureTheirsStands = async (mend?: string) =>
+    ensureUntouched(theirs.objects, await trial.witness.objects(), mend);
   const run = await trial.create(faults);
   const { calls } = trial;
-  await ensureTheirsStands();
+  await ensureTheirsStands(
+    "The service's create overwrites. Set `lookFirst`, so that find looks before it.",
+  );
   ensure(run.status !== 'needs-attention', describeRun(run));
 
   const ours = await trial.recorded();
@@ -32,11 +35,11 @@ async function liveBeside(trial: Trial, subject: Subject, faults: Fault[]) {
   if (run.status === 'succeeded') {
     // Where the update clashes with the namesake it may fail, as long as it harms nothing.
     if (canUpdate(subject)) await trial.update();
-    await ensureTheirsStands();
+    await ensureTheirsStands(ADVICE.byId);
     if (trial.resource.suspend) await trial.switch('suspend');
-    await ensureTheirsStands();
+    await ensureTheirsStands(ADVICE.byId);
     trial.succeeded(await trial.delete());
-    await ensureTheirsStands();
+    await ensureTheirsStands(ADVICE.byId);
   }
 
   if (trial.isDeletable) {
@@ -51,7 +54,7 @@ async function liveBeside(trial: Trial, subject: Subject, faults: Fault[]) {
 export const foreign: Rule = {
   name: 'foreign',
   says: "never takes, changes or deletes someone else's object of the same name",
-  mend: "Write `key` into the object, and have `find` answer `ours` only when it is there. Where the object can carry no marker, answer `present` and set `lookFirst`. Set `lookFirst` too where the service's create overwrites.",
+  mend: 'Write `key` into the object, and have `find` answer `ours` only when it is there. Where the object can carry no marker, answer `present` and set `lookFirst`.',
   unless: unlessRemote,
   async check(trial, subject) {
     const write = (await liveBeside(trial, subject, [])).find(isWrite);

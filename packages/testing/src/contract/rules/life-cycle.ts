@@ -1,12 +1,12 @@
 import { show } from '../differences.js';
+import { faultOn, isWrite, type Fault } from '../faults.js';
 import { deadEndAfter } from '../rig.js';
-import { ensure, type Rule } from '../rule.js';
+import { advising, ensure, unlessDeletable, type Rule } from '../rule.js';
 import { describeRun, newWord, type Trial } from '../trial.js';
 
 /** `find` must see what has just been made, as the same state. */
-export async function ensureFound(trial: Trial): Promise<void> {
+export async function ensureFound(trial: Trial, created = trial.lastCreated()): Promise<void> {
   if (!trial.resource.find) return;
-  const created = trial.lastCreated();
   const { result, why } = await trial.call('find', { ...created, state: undefined });
   const answers = trial.resource.lookFirst ? ['ours', 'present'] : ['ours'];
   ensure(
@@ -20,7 +20,7 @@ export async function ensureFound(trial: Trial): Promise<void> {
 export const create: Rule = {
   name: 'create',
   says: 'is made once, and create, find and read agree on its state',
-  mend: "Make one object in create, and return the same shape from create, find and read. List fields that change by themselves in `volatile`. The service's objects() must give the resource's name as `type`; a resource with no object there takes `remote: false` in its sample.",
+  mend: 'Have find answer `absent` before the create and `ours` after it, with the state that create gave.',
   async check(trial) {
     if (trial.resource.find) {
       const { input, needs } = await trial.intended();
@@ -48,10 +48,8 @@ export const dependencies: Rule = {
 export const remove: Rule = {
   name: 'delete',
   says: 'is deleted, can be deleted when missing, and can be made again',
-  mend: 'Remove the object in delete. When it is missing, delete must return or throw `gone`, and read must return undefined or throw `gone`. If the service says so with another status than 404, sort that with `classify`.',
-  unless: ({ resource }) =>
-    typeof resource.delete !== 'function' &&
-    (resource.delete?.impossible ?? 'it has no delete method'),
+  mend: 'When the object is missing, delete must return or throw `gone`, and read must return undefined or throw `gone`. If the service says so with another status than 404, sort that with `classify`.',
+  unless: unlessDeletable,
   async check(trial, { sample }) {
     await trial.make();
     const first = trial.lastCreated();
@@ -69,6 +67,15 @@ export const remove: Rule = {
   },
 };
 
+const REPEATED =
+  'Let the error of a failed call reach the engine, and make compensate safe to repeat.';
+
+async function rollBack(trial: Trial, when: string, faults: Fault[] = []): Promise<void> {
+  const run = await trial.create(faults, {}, deadEndAfter(trial.type));
+  ensure(run.status === 'rolled-back', describeRun(run));
+  await trial.witness.ensureHeld((await trial.recorded()) ? 1 : 0, when);
+}
+
 export const compensate: Rule = {
   name: 'compensate',
   says: 'is removed by a rollback, or kept and then reused',
@@ -77,15 +84,19 @@ export const compensate: Rule = {
     typeof resource.compensate !== 'function' && 'it has no compensate method',
   async check(trial) {
     // The second time, what was kept is reused and set aside again.
-    for (const attempt of ['first', 'second']) {
-      const run = await trial.create([], {}, deadEndAfter(trial.type));
-      ensure(run.status === 'rolled-back', describeRun(run));
-      const expected = (await trial.recorded()) ? 1 : 0;
-      await trial.witness.ensureHeld(expected, `After the ${attempt} rollback`);
-    }
+    await rollBack(trial, 'After the first rollback');
+    const write = trial.calls.find((call) => call.caller === 'compensate' && isWrite(call));
+    trial.rig.watched.forgetNextDelete = true;
+    await advising(REPEATED, () => rollBack(trial, 'After the second rollback'));
+    trial.rig.watched.forgetNextDelete = false;
     await trial.make();
     await trial.ensureNoDrift('After the next attempt');
     const { state } = (await trial.recorded()) ?? {};
     trial.ensureSameState(trial.lastCreated()?.state, state, 'Reusing it left another state');
+    if (!write) return;
+    await trial.end();
+    await trial.begin();
+    const faults = [faultOn(write, 500, 'before')];
+    await advising(REPEATED, () => rollBack(trial, 'After a rollback that met a 500', faults));
   },
 };

@@ -1,7 +1,7 @@
 import type { Run } from '@provisio/engine';
 import { everyFaultOn, faultOn, isWrite, type Call, type Fault } from '../faults.js';
 import { inSmallJumps, SETTLE_MS, settleMsOf } from '../quick-time.js';
-import { canUpdate, ensure, hasRecovery, unlessRemote, type Rule } from '../rule.js';
+import { advising, canUpdate, ensure, hasRecovery, unlessRemote, type Rule } from '../rule.js';
 import { describeRun, type Trial } from '../trial.js';
 import { dataOf, ensureChanged } from './changes.js';
 
@@ -9,8 +9,14 @@ type Change = 'update' | 'suspend' | 'resume';
 /** The faults for one run. */
 type Case = Fault[];
 
+const SAFE_TO_REPEAT =
+  'Let the error of a failed call reach the engine, and make update, suspend, resume and delete safe to repeat.';
+
 const casesFor = (calls: Call[], first: Case = []): Case[] =>
-  calls.flatMap(everyFaultOn).map((fault) => [...first, fault]);
+  calls
+    .filter(({ isPoll }) => !isPoll)
+    .flatMap(everyFaultOn)
+    .map((fault) => [...first, fault]);
 
 /** Does what an operator would, so that the next case starts with nothing in doubt. */
 async function resolveHalt(trial: Trial, run: Run): Promise<void> {
@@ -24,7 +30,7 @@ async function resolveHalt(trial: Trial, run: Run): Promise<void> {
 }
 
 /** Creates under faults, and holds the record against the service. True if an object came of it. */
-async function createUnder(trial: Trial, faults: Case): Promise<boolean> {
+export async function createUnder(trial: Trial, faults: Case): Promise<boolean> {
   const run = await trial.create(faults);
   if (run.status === 'needs-attention') {
     const isHonest = run.steps.some(({ inDoubt }) => inDoubt) && !hasRecovery(trial.resource);
@@ -59,7 +65,8 @@ async function live(trial: Trial, cases: Cases, saw?: (verb: keyof Cases) => voi
   const isMade = await createUnder(trial, cases.create.shift() ?? []);
   saw?.('create');
   const change = async (verb: Change) => {
-    const isDone = await changeUnder(trial, verb, cases[verb].shift() ?? []);
+    const faults = cases[verb].shift() ?? [];
+    const isDone = await advising(SAFE_TO_REPEAT, () => changeUnder(trial, verb, faults));
     saw?.(verb);
     return isDone;
   };
@@ -69,9 +76,9 @@ async function live(trial: Trial, cases: Cases, saw?: (verb: keyof Cases) => voi
   }
   if (cases.update.length > 0) await change('update');
   if (!trial.isDeletable) return trial.clear();
-  trial.succeeded(await trial.delete(cases.delete.shift()));
+  trial.succeeded(await trial.delete(cases.delete.shift()), SAFE_TO_REPEAT);
   saw?.('delete');
-  await trial.witness.ensureHeld(0, 'After the delete');
+  await trial.ensureDeleted();
 }
 
 /** The calls that are made only after trouble: the look after a lost reply, and a new sign-in. */
@@ -97,7 +104,7 @@ async function recoveryCases(trial: Trial, createCalls: Call[]): Promise<Case[]>
 export const faults: Rule = {
   name: 'faults',
   says: 'ends as one recorded object or none, whichever call fails',
-  mend: 'Never retry or swallow a failed call: let the error reach the engine. Have `find` recognise what create made, by `key` where the object can carry it, or send `key` as the idempotency key if you declare `idempotent`. Make update, suspend, resume and delete safe to repeat.',
+  mend: 'Never retry or swallow a failed call: let the error reach the engine. Have `find` recognise what create made, by `key` where the object can carry it, or send `key` as the idempotency key if you declare `idempotent`.',
   async check(trial, subject) {
     const once = (applies: unknown): Case[] => (applies ? [[]] : []);
     const faultless = (): Cases => ({
