@@ -5,9 +5,16 @@ import type { Got, Options, PlainResponse } from 'got';
 import { nameOf, type Prepared } from './request.js';
 import type { SessionHooks } from './session.js';
 
+// When a kept socket closes before the reply, Deno sends the request again unasked, even a POST.
+const RESENDS_ON_KEPT_SOCKETS = 'Deno' in globalThis;
+
 // A socket that the server closes just as we reuse it turns a write into an unknown outcome. The
 // least patient of the common servers close after 2 seconds, so we let go first.
-const AGENT_OPTIONS = { keepAlive: true, timeout: 1_500, maxFreeSockets: 1_024 };
+const AGENT_OPTIONS = {
+  keepAlive: !RESENDS_ON_KEPT_SOCKETS,
+  timeout: 1_500,
+  maxFreeSockets: 1_024,
+};
 
 export interface RawReply {
   status: number;
