@@ -10,6 +10,17 @@ const SHARING = [
   'packages/engine/test/{,model/}*.test.ts',
 ];
 
+/** Left to a full run, to keep `npm test` under five minutes. They start many child processes. */
+const SLOW =
+  process.env.PROVISIO_FULL_TESTS === '1'
+    ? []
+    : [
+        'docs/test/plugin-manual.test.ts',
+        'apps/signup/test/{command,upkeep}.test.ts',
+        'apps/bench/test/smoke.test.ts',
+        'packages/engine/test/fleet/frozen-worker.test.ts',
+      ];
+
 const common = {
   // Node loads built packages itself, as it does for users, and faster than vitest would.
   server: { deps: { external: [/\/(packages|plugins|apps)\/[^/]+\/dist\//] } },
@@ -24,7 +35,9 @@ export default defineConfig({
     maxWorkers: Math.min(availableParallelism() + 1, 8),
     projects: [
       { test: { ...common, name: 'sharing', include: SHARING, isolate: false } },
-      { test: { ...common, name: 'isolated', include: EVERY_TEST, exclude: SHARING } },
+      {
+        test: { ...common, name: 'isolated', include: EVERY_TEST, exclude: [...SHARING, ...SLOW] },
+      },
     ],
   },
 });
