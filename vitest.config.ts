@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
+import { isFullRun } from './packages/test-support/src/full-run.js';
 
 const EVERY_TEST = ['{packages,plugins,apps}/*/test/**/*.test.ts', 'docs/**/*.test.ts'];
 
@@ -11,15 +12,14 @@ const SHARING = [
 ];
 
 /** Left to a full run, to keep `npm test` under five minutes. They start many child processes. */
-const SLOW =
-  process.env.PROVISIO_FULL_TESTS === '1'
-    ? []
-    : [
-        'docs/test/plugin-manual.test.ts',
-        'apps/signup/test/{command,upkeep}.test.ts',
-        'apps/bench/test/smoke.test.ts',
-        'packages/engine/test/fleet/frozen-worker.test.ts',
-      ];
+const SLOW = isFullRun
+  ? []
+  : [
+      'docs/test/plugin-manual.test.ts',
+      'apps/signup/test/{command,upkeep}.test.ts',
+      'apps/bench/test/smoke.test.ts',
+      'packages/engine/test/fleet/frozen-worker.test.ts',
+    ];
 
 const common = {
   // Node loads built packages itself, as it does for users, and faster than vitest would.

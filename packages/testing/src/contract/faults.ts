@@ -1,4 +1,5 @@
 import type { MethodName } from '../open-provider.js';
+import type { Reply } from './upstream.js';
 
 /** Who makes a call: one of a resource's methods, or the provider fetching a token. */
 export type Caller = MethodName | 'sign-in';
@@ -33,8 +34,7 @@ export interface Call {
   path: string;
   /** The service's own answer, if it got the call. */
   status?: number;
-  /** For `find`: the length of the longest list in the service's answer. */
-  rows?: number;
+  reply?: Reply;
   fault?: Fault;
 }
 

@@ -3,7 +3,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net';
 import type { Call, Failure, Fault } from './faults.js';
 import { jumpingClock } from './quick-time.js';
-import { readMessage, rowsIn, Upstream, type Reply, type Request } from './upstream.js';
+import { readMessage, Upstream, type Reply, type Request } from './upstream.js';
 
 /** For a call that was not given the short timeout, such as a later page of a list. */
 const LONGEST_HANG_MS = 1_000;
@@ -136,7 +136,7 @@ export class FaultProxy {
   private async deliver(request: Request, call: Call): Promise<Reply> {
     const reply = await this.upstream.send(request);
     call.status = reply.status;
-    if (call.caller === 'find') call.rows = rowsIn(reply);
+    call.reply = reply;
     return reply;
   }
 

@@ -2,7 +2,15 @@ import type { Unchecked } from '@provisio/core';
 import { newWord, type Trial } from './trial.js';
 import type { Context } from './watched-plugin.js';
 
-/** Other people's objects of the resource under test. The plugin makes them, under keys of theirs. */
+/** Has the plugin make an object under someone else's key. Gives what its methods take, or `why` not. */
+export async function createAsStranger(trial: Trial, input: Unchecked, needs: Unchecked) {
+  const key = newWord();
+  const { result, why } = await trial.call('create', { input, needs, key, callKey: key });
+  if (why) return { why };
+  return { context: { input, needs, key, state: trial.resource.state.parse(result) } };
+}
+
+/** Other people's objects of the resource under test. */
 export class Strangers {
   private readonly planted: Partial<Context>[] = [];
 
@@ -20,12 +28,9 @@ export class Strangers {
     const { trial, like } = this;
     const { data: input, error } = trial.resource.input.safeParse({ ...like.raw, ...changes });
     if (error) return false;
-    const key = newWord();
-    const context = { input, needs: like.needs, key, callKey: key };
-    const { result, failed } = await trial.call('create', context);
-    if (failed) return false;
-    this.planted.push({ input, needs: like.needs, key, state: trial.resource.state.parse(result) });
-    return true;
+    const { context } = await createAsStranger(trial, input, like.needs);
+    if (context) this.planted.push(context);
+    return context !== undefined;
   }
 
   /** The last first. The calls that a report would show are kept. */

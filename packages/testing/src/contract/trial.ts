@@ -1,15 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import { StepError, type Resource, type Unchecked } from '@provisio/core';
 import { describeIssues } from '@provisio/core/internal';
-import type { AccountResource, PlanStep, ResourceDrift, Run } from '@provisio/engine';
+import type { AccountResource, ResourceDrift, Run } from '@provisio/engine';
 import { loggerInto } from '../build-provider.js';
 import type { MethodName } from '../open-provider.js';
 import { ADVICE, adviceFor } from './advice.js';
-import { describeDifferences, differences, show } from './differences.js';
+import { describeDifferences, differences, show, type Difference } from './differences.js';
 import { describeFault, type Call, type Fault } from './faults.js';
 import type { Sample } from './options.js';
 import { MOST_POLLS } from './quick-time.js';
-import type { Rig, Variation } from './rig.js';
+import { deadEndAfter, type Rig, type Variation } from './rig.js';
 import { Breach, ensure } from './rule.js';
 import type { Context } from './watched-plugin.js';
 import { Witness } from './witness.js';
@@ -120,10 +120,12 @@ export class Trial {
     return this.under(faults, () => this.rig.provisio.update(options));
   }
 
-  async planUpdate(changes: object): Promise<PlanStep | undefined> {
+  /** Whether these changes take an update in place that can be undone. */
+  async takesPlainUpdate(changes: object): Promise<boolean> {
     const options = { account: this.account, input: this.variation(changes) };
     const { steps } = await this.rig.provisio.plan.update(options);
-    return steps.find(({ resource }) => resource === this.name);
+    const step = steps.find(({ resource }) => resource === this.name);
+    return step?.action === 'update' && !step.irreversible;
   }
 
   switch(verb: 'suspend' | 'resume' | 'repair', faults: Fault[] = []): Promise<Run> {
@@ -146,6 +148,12 @@ export class Trial {
     this.succeeded(await this.create(), isFirst ? ADVICE.create : undefined);
     await this.witness.ensureHeld(1, 'After the create', isFirst ? ADVICE.count : undefined);
     this.hasBeenMade = true;
+  }
+
+  /** Creates it in a run whose next step fails. */
+  async rollBack(faults: Fault[] = []): Promise<void> {
+    const run = await this.create(faults, {}, deadEndAfter(this.type));
+    ensure(run.status === 'rolled-back', describeRun(run));
   }
 
   ensureDeleted(): Promise<void> {
@@ -237,11 +245,16 @@ export class Trial {
     );
   }
 
-  ensureSameState(from: Unchecked, to: Unchecked, what: string): void {
+  /** How two states differ, but for the fields that change by themselves. */
+  stateChanges(from: unknown, to: unknown): Difference[] {
     const { volatile = [] } = this.resource;
-    const found = differences(from, to).filter(
+    return differences(from, to).filter(
       ({ path }) => !volatile.includes(path.split('.')[0] as string),
     );
+  }
+
+  ensureSameState(from: Unchecked, to: Unchecked, what: string): void {
+    const found = this.stateChanges(from, to);
     ensure(found.length === 0, `${what}: ${describeDifferences(found)}.`);
   }
 

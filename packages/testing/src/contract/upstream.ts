@@ -32,6 +32,7 @@ function longestListIn(value: unknown): number {
   return Object.values(value).reduce((most, each) => Math.max(most, longestListIn(each)), own);
 }
 
+/** The length of the longest list in it. */
 export function rowsIn({ headers, body }: Reply): number {
   try {
     const plain = headers['content-encoding'] === 'gzip' ? gunzipSync(body) : body;

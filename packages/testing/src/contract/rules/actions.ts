@@ -1,7 +1,6 @@
 // An action leaves no object, so the service lists each of its effects as one.
 import { differences } from '../differences.js';
 import { everyFaultOn } from '../faults.js';
-import { deadEndAfter } from '../rig.js';
 import { ensure, type Rule } from '../rule.js';
 import { describeRun, type Trial } from '../trial.js';
 
@@ -45,8 +44,7 @@ async function rollBack(trial: Trial): Promise<number> {
   const before = await witness.objects();
   let between = before;
   rig.probe.onTrip = async () => (between = await witness.objects());
-  const run = await trial.create([], {}, deadEndAfter(trial.type));
-  ensure(run.status === 'rolled-back', describeRun(run));
+  await trial.rollBack();
   const after = await witness.objects();
   ensure(
     differences(between, after).length > 0,

@@ -1,4 +1,3 @@
-import { differences } from '../differences.js';
 import { canUpdate, ensure, unlessRemote, type Rule, type Subject } from '../rule.js';
 import { describeRun, type Trial } from '../trial.js';
 
@@ -16,8 +15,7 @@ async function changeByHand(trial: Trial): Promise<void> {
   const { resource } = trial;
   const created = trial.lastCreated();
   const { raw, input } = await trial.intended(true);
-  const step = await trial.planUpdate(raw);
-  if (step?.action !== 'update' || step.irreversible) return;
+  if (!(await trial.takesPlainUpdate(raw))) return;
   const { result } = await trial.call('update', { ...created, input, previous: created?.input });
   const { data: state } = resource.state.safeParse(result);
   const idOf = resource.identify ?? ((each) => each?.id);
@@ -27,10 +25,7 @@ async function changeByHand(trial: Trial): Promise<void> {
   }
   // A state may hold only the fields that the input names.
   const hasChanged = (now: unknown) =>
-    differences(created?.state, now).some(
-      ({ path, from }) =>
-        from !== undefined && !resource.volatile?.includes(path.split('.')[0] ?? ''),
-    );
+    trial.stateChanges(created?.state, now).some(({ from }) => from !== undefined);
   const { status } = (await trial.drift()) ?? {};
   if (hasChanged(state) && status !== 'changed') {
     // GitHub shows an owner as a maintainer whatever they were made, so its read has to go by the input.

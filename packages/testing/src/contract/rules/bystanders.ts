@@ -5,6 +5,7 @@ import { advising, canUpdate, ensure, unlessDeletable, unlessRemote } from '../r
 import type { Rule, Subject } from '../rule.js';
 import { Strangers } from '../strangers.js';
 import { newWord, type Trial } from '../trial.js';
+import { rowsIn } from '../upstream.js';
 import { ensureUntouched } from '../witness.js';
 import { ensureFound } from './life-cycle.js';
 
@@ -53,7 +54,8 @@ async function rowsListed(trial: Trial, { texts }: Kind): Promise<number | undef
   if (!trial.resource.find) return 0;
   const { input, needs } = await trial.intended();
   const { result, why } = await trial.call('find', { input, needs, key: newWord() });
-  if (result?.is === 'absent') return Math.max(0, ...trial.calls.map(({ rows = 0 }) => rows));
+  if (result?.is === 'absent')
+    return Math.max(0, ...trial.calls.map(({ reply }) => (reply ? rowsIn(reply) : 0)));
   const isSought = ([, text]: [string, string]) =>
     trial.calls.some(({ path }) => path.includes(encodeURIComponent(text)));
   const failure = `With only near names at the service, find gave ${why ?? show(result)}.`;

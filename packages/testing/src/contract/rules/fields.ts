@@ -30,8 +30,7 @@ async function otherValue(trial: Trial, field: string, schema: z.ZodType | undef
 /** What the plugin has declared of a field is the engine's business, or is past undoing. */
 async function isPlainUpdate(trial: Trial, changes: object): Promise<boolean> {
   try {
-    const step = await trial.planUpdate(changes);
-    return step?.action === 'update' && !step.irreversible;
+    return await trial.takesPlainUpdate(changes);
   } catch (error) {
     if (error instanceof ProvisioError && error.code === 'invalid-input') return false;
     throw error;

@@ -1,20 +1,18 @@
-import type { Unchecked } from '@provisio/core';
 import { ADVICE } from '../advice.js';
 import { faultOn, isWrite, type Fault } from '../faults.js';
 import { canUpdate, ensure, hasRecovery, unlessRemote, type Rule, type Subject } from '../rule.js';
-import { describeRun, newWord, type Trial } from '../trial.js';
+import { createAsStranger } from '../strangers.js';
+import { describeRun, type Trial } from '../trial.js';
 import { ensureUntouched } from '../witness.js';
 
 /** Has a stranger make the same object with the plugin, under a key of their own. */
 async function plant(trial: Trial) {
   const { input, needs } = await trial.intended();
-  const key = newWord();
-  const { result, why } = await trial.call('create', { input, needs, key, callKey: key });
-  ensure(!why, `Someone else's object could not be made: ${why}`);
+  const { context, why } = await createAsStranger(trial, input, needs);
+  ensure(context, `Someone else's object could not be made: ${why}`);
   await trial.witness.ensureHeld(1, "After someone else's create");
-  const state: Unchecked = trial.resource.state.parse(result);
-  const id = trial.resource.identify?.(state) ?? state?.id;
-  return { context: { input, needs, key, state }, id, objects: await trial.witness.held() };
+  const id = trial.resource.identify?.(context.state) ?? context.state?.id;
+  return { context, id, objects: await trial.witness.held() };
 }
 
 /** Goes through the account's whole life beside a namesake. Gives the calls of the create. */

@@ -1,8 +1,7 @@
 import { show } from '../differences.js';
 import { faultOn, isWrite, type Fault } from '../faults.js';
-import { deadEndAfter } from '../rig.js';
 import { advising, ensure, unlessDeletable, type Rule } from '../rule.js';
-import { describeRun, newWord, type Trial } from '../trial.js';
+import { newWord, type Trial } from '../trial.js';
 
 /** `find` must see what has just been made, as the same state. */
 export async function ensureFound(trial: Trial, created = trial.lastCreated()): Promise<void> {
@@ -71,8 +70,7 @@ const REPEATED =
   'Let the error of a failed call reach the engine, and make compensate safe to repeat.';
 
 async function rollBack(trial: Trial, when: string, faults: Fault[] = []): Promise<void> {
-  const run = await trial.create(faults, {}, deadEndAfter(trial.type));
-  ensure(run.status === 'rolled-back', describeRun(run));
+  await trial.rollBack(faults);
   await trial.witness.ensureHeld((await trial.recorded()) ? 1 : 0, when);
 }
 
